@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+CARDS := $(sort $(wildcard netlists/cards/*.toml))
+
+.PHONY: validate test lint netlists check-netlists setup clean
+
+validate: setup  ## Generate every built-in model into out/, and check both forms in a simulator
+	$(BIN)/mosforge generate halo gcsoi elt rseries -o out
+	$(BIN)/mosforge validate halo gcsoi elt rseries
+
+test: setup  ## Run the tests
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/installed  ## Run ruff on all code, and mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(BIN)/pip install --quiet --no-deps --no-compile --target build/typed .
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache -p mosforge
+
+netlists: .venv/installed  ## Regenerate the committed library, and compile its modules
+	$(BIN)/mosforge generate $(CARDS) -o netlists --osdi-dir ..
+
+check-netlists: .venv/installed  ## Fail if the committed library is not current
+	rm -rf build/netlists
+	$(BIN)/mosforge generate $(CARDS) -o build/netlists --osdi-dir .. --no-osdi >/dev/null
+	diff -r -q -x cards -x examples -x '*.osdi' -x README.md netlists build/netlists
+
+setup: .venv/installed
+	@scripts/install-ngspice.sh $(BIN)/python
+
+.venv/installed: pyproject.toml
+	@echo "Creating the Python environment in .venv"
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@
+
+clean:
+	rm -rf .venv build out *.egg-info netlists/*.osdi

@@ -1,0 +1,28 @@
+"""mosforge: MOSFET models written once in NumPy, generated as Verilog-A and SPICE, and checked."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .reference.errors import InputError, ModelWarning, MosforgeError, ToolError
+from .reference.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .api import generate, load, load_card
+
+__all__ = [
+    "InputError",
+    "ModelWarning",
+    "MosforgeError",
+    "ToolError",
+    "__version__",
+    "generate",
+    "load",
+    "load_card",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Importing NumPy only on first use lets `mosforge --help` answer at once.
+    if name in __all__:
+        return getattr(importlib.import_module(".api", __name__), name)
+    raise AttributeError(f"module 'mosforge' has no attribute {name!r}")

@@ -1,0 +1,43 @@
+"""The `mosforge` command. Exit status: 0 good, 1 a check failed, 2 bad input or a missing tool."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from .commands import catalogue, doctor, generate, sweep, validate
+from .reference.errors import MosforgeError
+from .reference.version import VERSION
+
+_COMMANDS = (generate, validate, catalogue, sweep, doctor)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mosforge",
+        description="Generate Verilog-A and SPICE MOSFET models, and check them in a simulator.",
+        epilog="Exit status: 0 good, 1 a check failed, 2 bad input or a missing tool.",
+    )
+    parser.add_argument("--version", action="version", version=f"mosforge {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        status = arguments.run(arguments)
+        sys.stdout.flush()
+    except MosforgeError as error:
+        print(f"mosforge: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("mosforge: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; keep Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

@@ -1,0 +1,1 @@
+"""One module per subcommand. Each imports NumPy only once it runs, so that --help is quick."""

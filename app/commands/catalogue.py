@@ -1,0 +1,44 @@
+"""`mosforge list` and `mosforge show`."""
+
+import argparse
+
+from .options import CARD_HELP, Commands, add_set_option, changed_cards
+
+
+def register(commands: Commands) -> None:
+    commands.add_parser("list", help="list the built-in models").set_defaults(run=list_models)
+    parser = commands.add_parser("show", help="show a model's parameters, or a starter card")
+    parser.add_argument("source", metavar="MODEL", help=CARD_HELP)
+    parser.add_argument("--card", action="store_true", help="print a card with every parameter")
+    add_set_option(parser)
+    parser.set_defaults(run=show)
+
+
+def list_models(_: argparse.Namespace) -> int:
+    from ..reference.registry import get_model, model_names
+    from ..reference.tables import text_table
+
+    print(text_table(("model", "device"), ((n, get_model(n).title) for n in model_names())))
+    return 0
+
+
+def show(arguments: argparse.Namespace) -> int:
+    from ..reference.card_file import format_card
+    from ..reference.tables import text_table
+    from ..reference.units import format_number
+
+    [card] = changed_cards([arguments.source], arguments.set)
+    if arguments.card:
+        print(format_card(card, annotated=True), end="")
+        return 0
+    model = card.model
+    print(f"{card.name}: {model.title}, {card.type}\nAfter {model.source}.")
+    print(f"Ports: {' '.join(model.terminals)}")
+    for kind, is_instance in (("instance parameter", True), ("model parameter", False)):
+        rows = [
+            (p.name, format_number(card.values[p.name]), p.unit, p.range_text, p.description)
+            for p in model.declared.values()
+            if p.instance == is_instance
+        ]
+        print("\n" + text_table((kind, "value", "unit", "range", "description"), rows))
+    return 0

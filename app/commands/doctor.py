@@ -1,0 +1,34 @@
+"""`mosforge doctor`."""
+
+import argparse
+
+from .options import Commands
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "doctor",
+        help="report which tools were found, what they can do, and how to get the rest",
+        description="Exits with status 2 unless both forms can be checked.",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(_: argparse.Namespace) -> int:
+    from ..reference.tables import text_table
+    from ..validate.tools import survey
+
+    findings = survey()
+    rows = [(f.tool, "ok" if f.works else "MISSING", f.detail) for f in findings.values()]
+    print(text_table(("tool", "state", "detail"), rows))
+    works = {name: finding.works for name, finding in findings.items()}
+    simulator = "ngspice" if works["osdi"] else "VACASK only" if works["vacask"] else ""
+    runs_module = works["openvaf"] and bool(simulator)
+    print(f"\nSubcircuits can be generated {'and' if works['ngspice'] else 'but NOT'} checked.")
+    if runs_module:
+        print(f"Verilog-A can be compiled, and checked in {simulator}.")
+    elif works["openvaf"]:
+        print("Verilog-A can be compiled but NOT checked.")
+    else:
+        print("Verilog-A can be written with generate --no-osdi, but NOT compiled or checked.")
+    return 0 if works["ngspice"] and runs_module else 2

@@ -1,0 +1,38 @@
+"""`mosforge generate`."""
+
+import argparse
+from pathlib import Path, PurePath
+
+from .options import CARD_HELP, Commands, add_set_option, changed_cards, warn
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "generate",
+        help="write Verilog-A, OSDI and SPICE files for cards",
+        description="Write NAME.sub and NAME.lib for each card, and MODEL.va and MODEL.osdi for "
+        "each model.",
+    )
+    parser.add_argument("cards", nargs="+", metavar="CARD", help=CARD_HELP)
+    parser.add_argument("-o", "--output", type=Path, default=Path("out"), metavar="FOLDER")
+    add_set_option(parser)
+    parser.add_argument(
+        "--osdi-dir",
+        type=PurePath,
+        metavar="PATH",
+        help="where each .lib looks for its module (default: FOLDER, as an absolute path); "
+        "ngspice takes a relative path from the top-level deck",
+    )
+    parser.add_argument("--no-osdi", action="store_true", help="do not compile the modules")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..codegen.library import write_library
+
+    cards = changed_cards(arguments.cards, arguments.set)
+    written = write_library(cards, arguments.output, arguments.osdi_dir, not arguments.no_osdi)
+    warn(written.advice)
+    for path in written.paths:
+        print(f"wrote {path}")
+    return 0

@@ -1,0 +1,66 @@
+"""`mosforge validate`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..reference.errors import InputError
+from .options import CARD_HELP, Commands, add_set_option, changed_cards, with_settings
+
+if TYPE_CHECKING:
+    from ..validate.report import Outcome
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "validate",
+        help="run both generated forms in a simulator and compare them with the reference",
+        description="Compare DC currents, admittances, noise and charge with the reference. With "
+        "no CARD, check every built-in model, or everything in the --netlists folder.",
+    )
+    parser.add_argument("cards", nargs="*", metavar="CARD", help=CARD_HELP)
+    add_set_option(parser)
+    parser.add_argument(
+        "--netlists", type=Path, metavar="FOLDER", help="check these files as they are"
+    )
+    parser.add_argument("--json", type=Path, metavar="FILE", help="also write the results as JSON")
+    parser.add_argument("--form", choices=("verilog-a", "subcircuit"), help="check only this form")
+    parser.add_argument(
+        "--simulator",
+        choices=("auto", "ngspice", "vacask", "both"),
+        default="auto",
+        help="what runs the Verilog-A (default: ngspice if it has OSDI, else VACASK)",
+    )
+    parser.add_argument(
+        "--timeout", type=float, default=300, metavar="SECONDS", help="for each simulator run"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..reference.files import write_files
+    from ..reference.registry import model_names
+    from ..validate.runner import validate
+    from ..validate.subjects import FORMS, cards_in
+
+    def progress(done: int, total: int, outcome: "Outcome") -> None:
+        if not arguments.quiet:
+            what = f"{outcome.card} ({outcome.variant}), {outcome.form} in {outcome.simulator}"
+            print(f"[{done}/{total}] {what}", file=sys.stderr, flush=True)
+
+    if not 0 < arguments.timeout < 1e6:
+        raise InputError("--timeout must be between 0 and a million seconds")
+    if arguments.netlists and not arguments.cards:
+        cards = with_settings(cards_in(arguments.netlists), arguments.set)
+    else:
+        cards = changed_cards(arguments.cards or model_names(), arguments.set)
+    forms = [arguments.form] if arguments.form else FORMS
+    report = validate(
+        cards, arguments.netlists, forms, arguments.simulator, arguments.timeout, progress
+    )
+    print(report.as_text())
+    if arguments.json:
+        write_files({arguments.json: report.as_json()})
+    return report.exit_status

@@ -1,0 +1,50 @@
+"""Plots of a device's curves."""
+
+import io
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .reference.results import Array
+
+_UNITS = {"i": "A", "g": "S", "c": "F", "q": "C", "v": "V", "t": "°C"}
+_MOST_LABELS = 12
+
+
+def image_bytes(figure: Figure, ending: str) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format=ending.lstrip("."), dpi=110)
+    return stream.getvalue()
+
+
+def sweep_figure(title: str, grid: Mapping[str, Array], results: Mapping[str, Array]) -> Figure:
+    """A panel for each result against the last axis of `grid`, and log |id| as well."""
+    *others, swept = grid
+    count = grid[swept].shape[-1]
+    rows = {name: values.reshape(-1, count) for name, values in {**grid, **results}.items()}
+    stepped = [name for name in others if np.ptp(grid[name]) > 0]
+    fixed = [f"{name} = {grid[name].flat[0]:g}" for name in others if name not in stepped]
+    panels = [(name, False) for name in results]
+    if "id" in results:
+        panels.insert(list(results).index("id") + 1, ("id", True))
+    columns = min(len(panels), 3)
+    lines = -(-len(panels) // columns)
+    figure = Figure(figsize=(4.2 * columns + 1.5, 3.3 * lines + 0.4), layout="constrained")
+    figure.suptitle(f"{title}: {', '.join(fixed)}")
+    for index, (name, is_log) in enumerate(panels, 1):
+        axes = figure.add_subplot(lines, columns, index)
+        for curve, x in enumerate(rows[swept]):
+            label = ", ".join(f"{other} = {rows[other][curve, 0]:g}" for other in stepped)
+            y = np.abs(rows[name][curve]) if is_log else rows[name][curve]
+            axes.plot(x, y, label=label if index == 1 else None, marker="o" if count < 3 else None)
+        if is_log and np.any(rows[name]):
+            axes.set_yscale("log", nonpositive="mask")
+        else:
+            axes.ticklabel_format(axis="y", scilimits=(-2, 3))
+        axes.set_xlabel(f"{swept} ({_UNITS[swept[0]]})")
+        axes.set_ylabel(f"{f'|{name}|' if is_log else name} ({_UNITS.get(name[0], '')})")
+        axes.grid(alpha=0.3)
+    if stepped and len(rows[swept]) <= _MOST_LABELS:
+        figure.legend(loc="outside right center")
+    return figure

@@ -1,0 +1,1 @@
+"""Tracing the reference models and printing them as Verilog-A and SPICE."""

@@ -1,0 +1,86 @@
+"""The files of a library of cards, and writing them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from ..reference.card import Card
+from ..reference.device import Device
+from ..reference.errors import InputError
+from ..reference.files import write_files
+from .header import card_header
+from .layout import render
+from .openvaf import compile_module
+from .subcircuit import subcircuit
+from .veriloga import module_name, parameter_name, verilog_a
+
+_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
+# ngspice acts on these even between quotes, and has no way to escape them.
+_UNQUOTABLE = re.compile(r"""['"`$;!{}\\\x00-\x1f\x7f]|//""")
+
+
+@dataclass(frozen=True)
+class Written:
+    paths: list[Path]
+    advice: list[str]
+
+
+def pure_subcircuit(card: Card) -> str:
+    """The text of NAME.sub."""
+    return subcircuit(card, card_header(card))
+
+
+def wrapper(card: Card, osdi: PurePath) -> str:
+    """The text of NAME.lib, which loads the compiled module from `osdi`."""
+    if unsafe := _UNQUOTABLE.search(osdi.as_posix()):
+        raise InputError(
+            f"{osdi.parent}: ngspice cannot load a module from a path with {unsafe[0]!r} in it; "
+            "choose another folder"
+        )
+    return render(
+        "wrapper.lib.j2",
+        card=card,
+        header=card_header(card),
+        osdi=osdi.as_posix(),
+        module=module_name(card.model),
+        parameter_name=parameter_name,
+    )
+
+
+def library_texts(cards: Sequence[Card], osdi_folder: PurePath) -> dict[str, str]:
+    """Every text file of the library, by file name."""
+    check_names(cards)
+    texts = {}
+    for card in cards:
+        Device(card)
+        if f"{card.model.name}.va" not in texts:
+            texts[f"{card.model.name}.va"] = verilog_a(card.model)
+        texts[f"{card.name}.lib"] = wrapper(card, osdi_folder / f"{card.model.name}.osdi")
+        texts[f"{card.name}.sub"] = pure_subcircuit(card)
+    return texts
+
+
+def write_library(
+    cards: Sequence[Card], folder: Path, osdi_folder: PurePath | None = None, compiled: bool = True
+) -> Written:
+    """Generate and compile everything, then write it all. `.lib` files look in `osdi_folder`."""
+    texts = library_texts(cards, osdi_folder or folder.resolve())
+    contents: dict[Path, str | bytes] = {folder / name: text for name, text in texts.items()}
+    for name, text in texts.items():
+        if compiled and name.endswith(".va"):
+            contents[(folder / name).with_suffix(".osdi")] = compile_module(text, name)
+    write_files(contents)
+    return Written(sorted(contents), [line for card in cards for line in Device(card).advice])
+
+
+def check_names(cards: Sequence[Card]) -> None:
+    names = [card.name.lower() for card in cards]
+    for card in cards:
+        if not _NAME.fullmatch(card.name):
+            raise InputError(
+                f"{card.name!r} cannot name a subcircuit; rename the card's file, using only "
+                "letters, digits, '_', '-' and '.'"
+            )
+        if names.count(card.name.lower()) > 1:
+            raise InputError(f"two cards are named {card.name!r}, and SPICE ignores letter case")

@@ -1,0 +1,106 @@
+"""Adding a MOSFET's small-signal outputs to a traced model, by the reference's own elimination."""
+
+from ..reference import small_signal
+from ..reference.dual import Dual, slopes_of, value_of
+from ..reference.elimination import Rows, accumulate, eliminate, stamp
+from ..reference.values import Value
+from .graph import reachable
+from .program import Contribution, Reading
+from .recording import Recording
+from .tracer import OUTPUT_PART, Symbol
+
+_SHORT = 1e30  # S; stands for a merged node, and elimination loses no digits to it
+_TERMINAL_NAMES = {"d": "drain", "g": "gate", "s": "source", "b": "body"}
+
+
+def add_small_signal_outputs(recording: Recording) -> None:
+    program, tracer = recording.program, recording.tracer
+    tracer.part = OUTPUT_PART
+    first_output = len(tracer.graph.nodes)
+    places = [*program.model.terminals, *(node.name for node in program.nodes)]
+    rows: Rows = {place: {} for place in places}
+    currents = {place: _total(recording, "current", place) for place in places}
+    charges = {place: _total(recording, "charge", place) for place in places if place != "b"}
+    charges["b"] = _name(-sum(charges.values()), "charge_b")
+    for place, charge in charges.items():
+        for moved in (other for other in places if other != place):
+            entry = Dual(
+                _slope(recording, currents[place], moved, f"g_{place}_{moved}"),
+                {small_signal.LAPLACE: _slope(recording, charge, moved, f"c_{place}_{moved}")},
+            )
+            accumulate(rows[place], moved, entry)
+    for node in program.nodes:
+        if node.otherwise:
+            short = tracer.apply("select", tracer.symbol(node.exists), 0, _SHORT)
+            _name(short, f"short_{node.name}")
+            stamp(rows, node.name, node.otherwise, [(node.name, short), (node.otherwise, -short)])
+    for node in program.nodes:
+        first_new = len(tracer.graph.nodes)
+        pivot, _ = eliminate(rows, node.name)
+        _name_entries({**rows, node.name: {node.name: pivot}}, f"less_{node.name}")
+        for new in tracer.graph.nodes[first_new:]:
+            new.hint = f"share_{node.name}"
+
+    def add(name: str, value: Value, unit: str, description: str) -> None:
+        scaled = tracer.number(recording.values["m"] * value)
+        program.readings.append(Reading(name, scaled, unit, description))
+
+    drain_current = currents["d"]
+    for node in program.nodes:
+        if node.otherwise == "d":
+            drain_current += tracer.apply(
+                "select", tracer.symbol(node.exists), 0, currents[node.name]
+            )
+    comments = {
+        "current": "Current and charge of each node.",
+        "g": "Their derivatives: g_p_q = dIp/dVq and c_p_q = dQp/dVq.",
+        "short": "Each internal node is folded into the rest; a collapsed one through a short.",
+    }
+    for new in tracer.graph.nodes[first_output:]:
+        new.comment = comments.get(new.name.partition("_")[0], "")
+    add("id", recording.polarity * drain_current, "A", "Current into the drain")
+    for name, (terminal, moved) in small_signal.CONDUCTANCES.items():
+        value = small_signal.conductance(rows, terminal, moved)
+        add(name, value, "S", f"Drain current per volt on the {_TERMINAL_NAMES[moved]}")
+    for name, (terminal, moved) in small_signal.CAPACITANCES.items():
+        sign = "" if terminal == moved else "-"
+        value = small_signal.capacitance(rows, terminal, moved)
+        add(name, value, "F", f"{sign}dQ{terminal}/dV{moved}, parasitics included")
+
+
+def _total(recording: Recording, kind: str, place: str) -> Symbol:
+    """The current that leaves `place`, or the charge on it."""
+    tracer = recording.tracer
+
+    def guarded(item: Contribution) -> Symbol:
+        value = tracer.symbol(item.value)
+        for condition in reversed(item.guard):
+            value = tracer.apply("select", tracer.symbol(condition), value, 0)
+        return value
+
+    total = tracer.symbol(tracer.graph.const(0))
+    for item in recording.program.of_kind(kind):
+        if place in (item.plus, item.minus):
+            total = total + guarded(item) if place == item.plus else total - guarded(item)
+    return _name(total, f"{kind}_{place}")
+
+
+def _slope(recording: Recording, total: Symbol, moved: str, name: str) -> Symbol:
+    graph = recording.tracer.graph
+    if not any(node.op == "probe" and moved in node.data for node in reachable([total.node])):
+        return recording.tracer.symbol(graph.const(0))
+    slope = recording.tracer.symbol(graph.apply("ddx", total.node, data=moved))
+    return _name(recording.polarity * slope, name)
+
+
+def _name_entries(rows: Rows, suffix: str) -> None:
+    for place, row in rows.items():
+        for moved, entry in row.items():
+            _name(value_of(entry), f"g_{place}_{moved}_{suffix}")
+            _name(slopes_of(entry).get(small_signal.LAPLACE), f"c_{place}_{moved}_{suffix}")
+
+
+def _name(value: Value, name: str) -> Value:
+    if isinstance(value, Symbol) and value.node.args and not value.node.name:
+        value.node.name = name
+    return value

@@ -1,0 +1,103 @@
+"""Running a model's `build` on symbols, to get its program."""
+
+from collections.abc import Callable
+
+from ..reference.model import Model
+from ..reference.network import Network
+from ..reference.parameters import Values
+from ..reference.values import Value
+from .graph import Level, Node
+from .naming import name_after_variables
+from .program import Contribution, Guard, InternalNode, Program, Reading, Requirement
+from .tracer import Symbol, Tracer, refuse, run_model
+
+POLARITY = "type"
+
+
+class Recording(Network):
+    """A network that writes down what is built in it."""
+
+    def __init__(self, model: Model, holds: bool) -> None:
+        super().__init__()
+        self.tracer = Tracer(holds)
+        self.program = Program(model, self.tracer.graph)
+        self.values = {
+            name: self._leaf("param", name, Level.INSTANCE if p.instance else Level.CARD)
+            for name, p in model.declared.items()
+        }
+        self.polarity = self._leaf("param", POLARITY, Level.CARD)
+        ambient = self._leaf("temperature", "temperature", Level.TEMPERATURE)
+        self.kelvin = ambient + self.values["dtemp"]
+        self.kelvin.node.name = "kelvin"
+        self._guard: Guard = ()
+
+    def node(self, name: str, only_if: Value = True, otherwise: str | None = None) -> str:
+        self.program.nodes.append(InternalNode(name, self._fixed(only_if), otherwise))
+        return name
+
+    def voltage(self, plus: str, minus: str) -> Value:
+        self._check_nodes(plus, minus)
+        voltage = self.polarity * self._leaf("probe", (plus, minus), Level.BIAS)
+        voltage.node.name, voltage.node.part = f"v{plus}{minus}", ""
+        return voltage
+
+    def part(self, name: str, build: Callable[[], object], only_if: Value = True) -> None:
+        condition, outer = self._fixed(only_if), (self._guard, self.tracer.part)
+        if condition.op != "const":
+            self._guard += (condition,)
+        self.tracer.part = "_".join(filter(None, (self.tracer.part, name)))
+        if not condition.equals(0):
+            build()
+        self._guard, self.tracer.part = outer
+
+    def require(self, condition: Value, message: str) -> None:
+        self.program.requirements.append(Requirement(self._fixed(condition), message, self._guard))
+
+    def current(self, plus: str, minus: str, value: Value) -> None:
+        self._add(Contribution("current", plus, minus, self._number(value), self._guard))
+
+    def charge(self, plus: str, minus: str, value: Value) -> None:
+        self._add(Contribution("charge", plus, minus, self._number(value), self._guard))
+
+    def noise(
+        self, plus: str, minus: str, density: Value, name: str, exponent: Value | None = None
+    ) -> None:
+        label = "_".join(filter(None, (name, self.tracer.part)))
+        power = None if exponent is None else self._number(exponent)
+        if power and power.level > Level.INSTANCE:
+            refuse("the frequency exponent of a noise source may depend on parameters only")
+        value = self._number(density)
+        self._add(Contribution("noise", plus, minus, value, self._guard, label, power))
+
+    def output(self, name: str, value: Value, unit: str, description: str) -> None:
+        self.program.readings.append(Reading(name, self._number(value), unit, description))
+
+    def _add(self, contribution: Contribution) -> None:
+        self._check_nodes(contribution.plus, contribution.minus)
+        self.program.contributions.append(contribution)
+
+    def _leaf(self, op: str, data: object, level: Level) -> Symbol:
+        return self.tracer.symbol(self.tracer.graph.leaf(op, data, level))
+
+    def _number(self, value: Value) -> Node:
+        return self.tracer.symbol(self.tracer.number(value)).node
+
+    def _fixed(self, condition: Value) -> Node:
+        node = self.tracer.condition(condition)
+        if node.level > Level.INSTANCE:
+            refuse("this condition shapes the network, so it may depend on parameters only")
+        return node
+
+    def _check_nodes(self, *names: str) -> None:
+        known = [*self.program.model.terminals, *(node.name for node in self.program.nodes)]
+        for name in names:
+            if name not in known:
+                refuse(f"there is no node {name!r}; the nodes so far are {', '.join(known)}")
+
+
+def record(model: Model, holds: bool = True) -> Recording:
+    """Trace `model`. Its nodes carry the names of the Python variables that held them."""
+    recording = Recording(model, holds)
+    run_model(lambda: model.build(recording, Values(recording.values)))
+    name_after_variables(recording.tracer)
+    return recording

@@ -1,0 +1,34 @@
+"""Words that generated identifiers must avoid."""
+
+VERILOG_A = frozenset(
+    """
+    above abs absdelay absdelta abstol ac_stim access acos acosh aliasparam always analog analysis
+    and asin asinh assert assign atan atan2 atanh automatic begin branch buf bufif0 bufif1 case
+    casex casez ceil cell cmos config connect connectmodule connectrules continuous cos cosh cross
+    ddt ddt_nature ddx deassign default defparam design disable discipline discrete domain
+    driver_update edge else end endcase endconfig endconnectrules enddiscipline endfunction
+    endgenerate endmodule endnature endparamset endprimitive endspecify endtable endtask event
+    exclude exp expm1 final_step flicker_noise floor flow for force forever fork from function
+    generate genvar ground highz0 highz1 hypot idt idt_nature idtmod if ifnone incdir include inf
+    initial initial_step inout input instance integer join laplace_nd laplace_np laplace_zd
+    laplace_zp large last_crossing liblist library limexp ln ln1p localparam log macromodule max
+    medium merged min module nand nature negedge net_resolution nmos noise_table noise_table_log
+    nor noshowcancelled not notif0 notif1 or output parameter paramset pmos posedge potential pow
+    primitive pull0 pull1 pulldown pullup pulsestyle_ondetect pulsestyle_onevent rcmos real
+    realtime reg release repeat resolveto rnmos rpmos rtran rtranif0 rtranif1 scalared
+    showcancelled signed sin sinh slew small specify specparam split sqrt string strong0 strong1
+    supply0 supply1 table tan tanh task time timer tran tranif0 tranif1 transition tri tri0 tri1
+    triand trior trireg units unsigned use uwire vectored wait wand weak0 weak1 while white_noise
+    wire wor wreal xnor xor zi_nd zi_np zi_zd zi_zp
+    electrical voltage current magnetic thermal kinematic kinematic_v rotational rotational_omega
+    logic ddiscrete v i softplus type mult initialise evaluate contribute operating_point
+    """.split()  # noqa: SIM905
+)
+NGSPICE = frozenset(
+    """
+    abs acos acosh agauss arctan asin asinh atan atanh aunif ceil cos cosh ddt defined e exp floor
+    gauss gnd hertz i if int limit ln log log10 max min nint pi pow pwl pwr sgn sin sinh softplus
+    sqr sqrt table tan tanh tc1 tc2 temp temper ternary_fcn time u u2 unif uramp v value var vec
+    clock eased easing frozen iteration probed
+    """.split()  # noqa: SIM905
+)

@@ -1,0 +1,228 @@
+"""The Verilog-A printer. One module serves every card of a model."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+
+from ..reference.model import Model
+from ..reference.physics import constants
+from ..reference.units import format_number
+from . import operating_point, reserved
+from .graph import CONDITIONS, Level, Node, reachable
+from .layout import render, wrapped
+from .naming import Namespace
+from .passes import Scope, descriptive_names, is_linear, scopes, use_counts
+from .printer import ATOM, PRODUCT, Printer
+from .program import Contribution, Guard, Program
+from .recording import record
+
+# The simulator multiplies by its own `m`, if it has one; the wrapper's arrives under this name.
+MULTIPLIER = "mult"
+_CONSTANTS = {value: f"MF_{name}" for name, value in vars(constants).items() if name.isupper()}
+
+
+def module_name(model: Model) -> str:
+    """Prefixed, since a module named like a simulator's built-in device is ignored or collides."""
+    return f"mosforge_{model.name}"
+
+
+def parameter_name(name: str) -> str:
+    return MULTIPLIER if name == "m" else name
+
+
+def real_literal(number: float) -> str:
+    """Never an integer, since Verilog-A would divide two of those as integers."""
+    text = format_number(number)
+    return text if "." in text or "e" in text else text + ".0"
+
+
+class VerilogPrinter(Printer):
+    """Newton's steps are limited in the probes that are `limited`."""
+
+    def __init__(self, names: Mapping[Node, str], limited: Collection[Node] = ()) -> None:
+        super().__init__(names)
+        self.limited = limited
+
+    def leaf(self, node: Node) -> str:
+        match node.op:
+            case "param":
+                return parameter_name(node.data)
+            case "temperature":
+                return "$temperature"
+            case "probe":
+                probe = "V({}, {})".format(*node.data)
+                return f"`LIMITED({probe})" if node in self.limited else probe
+        if node.data == math.pi:
+            return "`M_PI"
+        return f"`{_CONSTANTS[node.data]}" if node.data in _CONSTANTS else real_literal(node.data)
+
+    def spelt(self, node: Node) -> tuple[str, int]:
+        if node.op == "ddx":
+            return f"ddx({self.text(node.args[0])}, V({node.data}))", ATOM
+        return super().spelt(node)
+
+
+@dataclass(frozen=True)
+class _Statement:
+    scope: Scope
+    text: str
+    comment: str = ""
+    part: str = ""
+
+
+def verilog_a(model: Model) -> str:
+    """The text of MODEL.va."""
+    recording = record(model, holds=False)
+    program = recording.program
+    _name_contributions(program)
+    first_output = len(program.graph.nodes)
+    if model.is_mosfet:
+        operating_point.add_small_signal_outputs(recording)
+    roots = program.roots()
+    nodes = reachable(root for root, _ in roots)
+    names = _variables(program, nodes, first_output)
+    curved = reachable(c.value for c in program.of_kind("current") if not is_linear(c.value))
+    printer = VerilogPrinter(names, {node for node in curved if node.op == "probe"})
+    scope_of = scopes(roots)
+    essential = set(reachable(item.value for item in program.contributions))
+
+    blocks: dict[str, list[_Statement]] = {"initialise": [], "evaluate": [], "operating_point": []}
+    for node in names:
+        late = "evaluate" if node in essential else "operating_point"
+        block = "initialise" if node.level < Level.BIAS and node.index < first_output else late
+        blocks[block] += _assignments(node, printer, scope_of)
+    blocks["initialise"] += _checks(program, printer)
+    blocks["contribute"] = list(_contributions(program, printer))
+    blocks["operating_point"] += [
+        _Statement((), f"{reading.name} = {printer.text(reading.value)};", "The outputs.")
+        for reading in program.readings
+    ]
+    used = {node.data for node in nodes if node.op == "const"}
+    return render(
+        "module.va.j2",
+        program=program,
+        module=module_name(model),
+        constants={name: real_literal(v) for v, name in _CONSTANTS.items() if v in used},
+        parameters={parameter_name(name): p for name, p in model.declared.items()},
+        real=real_literal,
+        limits_steps=bool(printer.limited),
+        variables=wrapped(f"real {', '.join(names.values())};", 4) if names else [],
+        uses_softplus=any(node.op == "softplus" for node in nodes),
+        blocks={name: _lines(statements, printer, 0, set()) for name, statements in blocks.items()},
+    )
+
+
+def _name_contributions(program: Program) -> None:
+    for item in program.contributions:
+        if item.kind == "noise":
+            item.value.name = f"density_{item.label}"
+        elif not item.value.name:
+            item.value.name = f"{'i' if item.kind == 'current' else 'q'}_{item.plus}_{item.minus}"
+
+
+def _variables(program: Program, nodes: list[Node], first_output: int) -> dict[Node, str]:
+    """The nodes that get a variable: those that Python named, and those used more than once."""
+    namespace = Namespace(
+        {*reserved.VERILOG_A, *program.model.declared, *program.model.terminals}
+        | {item.name for item in (*program.nodes, *program.readings)}
+    )
+    uses, wanted = use_counts(root for root, _ in program.roots()), descriptive_names(nodes)
+    results = {reading.value for reading in program.readings}
+
+    def needs_variable(node: Node) -> bool:
+        if not node.args or node.op in CONDITIONS or (node in results and uses[node] == 1):
+            return False
+        if node.op == "select" and node.index >= first_output and not node.name:
+            return False
+        is_short = (
+            node.op in ("add", "sub", "mul", "div", "neg")
+            and all(arg.name or not arg.args for arg in node.args)
+            and not node.hint
+        )
+        return bool(node.name) or (uses[node] > 1 and not is_short)
+
+    return {
+        node: namespace.claim(
+            wanted[node][0], "" if node.index >= first_output else wanted[node][1]
+        )
+        for node in nodes
+        if needs_variable(node)
+    }
+
+
+def _assignments(node: Node, printer: Printer, scope_of: dict[Node, Scope]) -> list[_Statement]:
+    def assignment(scope: Scope, text: str) -> _Statement:
+        return _Statement(scope, f"{printer.names[node]} = {text};", node.comment, node.part)
+
+    scope = scope_of[node]
+    if node.op == "select":
+        condition, yes, no = node.args
+        arms = [((*scope, (condition, True)), yes), ((*scope, (condition, False)), no)]
+        if any(
+            inner in printer.names and scope_of[inner] == arm_scope
+            for arm_scope, arm in arms
+            for inner in reachable([arm])
+        ):
+            return [assignment(arm_scope, printer.text(arm)) for arm_scope, arm in arms]
+    return [assignment(scope, printer.definition(node))]
+
+
+def _scope(guard: Guard) -> Scope:
+    return tuple((condition, True) for condition in guard)
+
+
+def _checks(program: Program, printer: Printer) -> Iterator[_Statement]:
+    for item in program.requirements:
+        scope = (*_scope(item.guard), (item.holds, False))
+        message = f"{module_name(program.model)}: {item.message}"
+        yield _Statement(scope, f'$fatal(1, "{message}");', "Impossible geometry.")
+
+
+def _contributions(program: Program, printer: Printer) -> Iterator[_Statement]:
+    for node in program.nodes:
+        if node.otherwise:
+            text = f"V({node.name}, {node.otherwise}) <+ 0.0;"
+            yield _Statement(((node.exists, False),), text, "Nodes that are not needed collapse.")
+    for kind, comment in (("current", "Currents."), ("charge", "Charges."), ("noise", "Noise.")):
+        for item in program.of_kind(kind):
+            text = f"I({item.plus}, {item.minus}) <+ {_source(item, printer)};"
+            yield _Statement(_scope(item.guard), text, comment)
+
+
+def _source(item: Contribution, printer: Printer) -> str:
+    value = f"{MULTIPLIER}*{printer.text(item.value, PRODUCT)}"
+    if item.kind != "noise":
+        return f"type*{value}" if item.kind == "current" else f"ddt(type*{value})"
+    if item.exponent:
+        return f'flicker_noise({value}, {printer.text(item.exponent)}, "{item.label}")'
+    return f'white_noise({value}, "{item.label}")'
+
+
+def _lines(statements: list[_Statement], printer: Printer, depth: int, said: set[str]) -> list[str]:
+    """Lay statements out, with an `if` around each run that shares a condition."""
+    lines: list[str] = []
+    indent = 12 + 4 * depth
+    pad = " " * indent
+
+    def announce(statement: _Statement) -> None:
+        if statement.comment and statement.comment + statement.part not in said:
+            said.add(statement.comment + statement.part)
+            lines.extend([*([""] if lines else []), f"{pad}// {statement.comment}"])
+
+    for condition, group in groupby(statements, lambda s: (*s.scope[depth:], (None,))[0][0]):
+        run = list(group)
+        if condition is None:
+            for statement in run:
+                announce(statement)
+                lines += wrapped(statement.text, indent)
+            continue
+        announce(run[0])
+        yes, no = (
+            _lines([s for s in run if s.scope[depth][1] == way], printer, depth + 1, said)
+            for way in (True, False)
+        )
+        test = printer.text(condition) if yes else f"!{printer.text(condition, ATOM)}"
+        otherwise = [f"{pad}end else begin", *no] if yes and no else []
+        lines += [*wrapped(f"if ({test}) begin", indent), *(yes or no), *otherwise, f"{pad}end"]
+    return lines

@@ -1,0 +1,1 @@
+"""The reference models: equations, parameters, cards and the solver."""

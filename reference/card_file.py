@@ -1,0 +1,114 @@
+"""Cards as TOML files."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .card import Card
+from .errors import InputError, suggestion
+from .files import read_text
+from .registry import get_model, model_names
+from .units import format_number
+
+FORMAT = 1
+_SIZE_LIMIT = 1_000_000
+_KEYS = ("format", "model", "type", "description", "parameters")
+
+
+def find_card(source: str | os.PathLike[str] | Card) -> Card:
+    """The card in a file, or the defaults of a built-in model."""
+    if isinstance(source, Card):
+        return source
+    path = Path(source)
+    is_model_name = isinstance(source, str) and source.lower() in model_names()
+    if is_model_name or (re.fullmatch(r"\w+", str(source)) and not path.exists()):
+        model = get_model(str(source))
+        return Card(model.name, model)
+    return parse_card(read_text(path, _SIZE_LIMIT), path.stem, str(path))
+
+
+def parse_card(text: str, name: str, origin: str) -> Card:
+    """The card in `text`. Errors name `origin` and the line."""
+
+    @contextmanager
+    def at(key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{origin}{_line_of(key, text)}: {error}") from None
+
+    def lowered(table: Mapping[str, Any]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        for key, value in table.items():
+            if key.lower() in entries:
+                raise InputError(f"{origin}{_line_of(key, text)}: {key} is given twice")
+            entries[key.lower()] = value
+        return entries
+
+    document = lowered(_parse_toml(text, origin))
+    with at("format"):
+        if document.get("format", FORMAT) != FORMAT:
+            raise InputError(f"format {document['format']!r} needs a newer mosforge than this")
+    if "model" not in document:
+        raise InputError(f'{origin}: names no model; begin it with a line like model = "halo"')
+    with at("model"):
+        card = Card(name, get_model(str(document["model"])), description=_description(document))
+    for key in document:
+        with at(key):
+            if key in card.model.declared:
+                raise InputError(f"{key} belongs under a [parameters] line")
+            if key not in _KEYS:
+                raise InputError(f"unknown key {key!r}; {suggestion(key, _KEYS)}")
+    with at("type"):
+        card = card.updated({"type": document.get("type", "nmos")})
+    with at("parameters"):
+        if not isinstance(document.setdefault("parameters", {}), dict):
+            raise InputError("parameters must be a table, written [parameters]")
+    for key, value in lowered(document["parameters"]).items():
+        with at(key):
+            if key in _KEYS:
+                raise InputError(f"{key} belongs above the [parameters] line")
+            card = card.updated({key: value})
+    return card
+
+
+def format_card(card: Card, annotated: bool = False) -> str:
+    """The card as TOML. `annotated` lists every parameter, with its unit and description."""
+    lines = [f"format = {FORMAT}", f'model = "{card.model.name}"', f'type = "{card.type}"']
+    if card.description:
+        lines.append(f"description = {json.dumps(card.description)}")
+    entries = []
+    for name, value in card.values.items():
+        parameter = card.model.declared[name]
+        entry = f"{name} = {format_number(value)}"
+        if annotated:
+            unit = f" [{parameter.unit}]" if parameter.unit else ""
+            entries.append(f"{entry:<24}# {parameter.description}{unit}")
+        elif name in card.given:
+            entries.append(entry)
+    if entries:
+        lines += ["", "[parameters]", *entries]
+    return "\n".join(lines) + "\n"
+
+
+def _description(document: Mapping[str, Any]) -> str:
+    return " ".join(str(document.get("description", "")).split())
+
+
+def _parse_toml(text: str, origin: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        bare = re.search(r"^\s*\w+\s*=\s*([+-]?[\d.]+(?![eE][+-]?\d)[^\W\d_]+)", text, re.M)
+        hint = f'; a value with a suffix needs quotes, as in "{bare[1]}"' if bare else ""
+        raise InputError(f"{origin}: is not valid TOML: {error}{hint}") from None
+
+
+def _line_of(key: str, text: str) -> str:
+    match = re.search(rf"^[ \t\[\"']*{re.escape(key)}[\"' \t]*[=\]]", text, re.M | re.I)
+    return f", line {len(text[: match.end()].splitlines())}" if match else ""

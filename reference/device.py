@@ -1,0 +1,197 @@
+"""One instance of a card, and its analyses."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import small_signal
+from .card import Card
+from .dual import value_of
+from .elimination import entry
+from .errors import InputError
+from .evaluation import Evaluation, Points
+from .physics.constants import ZERO_CELSIUS
+from .results import Admittance, Array, Noise, OperatingPoint
+from .solver import solve
+from .values import Value
+
+# Biases are handled this many at a time, which keeps the temporaries in the processor's cache.
+_CHUNK = 8192
+
+Columns = Mapping[Value, Value]
+
+
+class Device:
+    """A card with its instance parameters. Voltages are in volts, `temp` in °C; all broadcast."""
+
+    def __init__(self, card: Card) -> None:
+        self.card = card
+        self.model = card.model
+        self.parameters = card.values
+        at_rest = dict.fromkeys(self.model.terminals, 0.0)
+        try:
+            self._layout = Points(self.model, self.parameters, 300.0, at_rest).evaluate()
+        except InputError as error:
+            raise InputError(f"{card.name}: {error}") from None
+        self.advice = [f"{card.name}: {message}" for message in self._layout.advice]
+
+    def __repr__(self) -> str:
+        return f"<Device {self.card.name}: {self.model.name} {self.card.type} {self.card.given}>"
+
+    def dc(
+        self,
+        vd: ArrayLike = 0,
+        vg: ArrayLike = 0,
+        vs: ArrayLike = 0,
+        vb: ArrayLike = 0,
+        temp: ArrayLike = 27,
+    ) -> OperatingPoint:
+        """The operating point."""
+        points, shape = self._points((vd, vg, vs, vb), temp)
+        terminals, internal = self.model.terminals, self._layout.internal
+        scale = self.card.polarity * self.parameters["m"]
+
+        def solved(chunk: Points, count: int, _: slice) -> Columns:
+            solution = solve(chunk, count, self._layout)
+            values = (*(scale * solution.currents), *(self.card.polarity * solution.nodes))
+            return dict(zip((*terminals, *internal), values, strict=True))
+
+        columns = _in_chunks(points, shape, solved)
+
+        def linearise(complete: bool) -> Columns:
+            nodes = {node: self.card.polarity * np.ravel(columns[node]) for node in internal}
+            return _in_chunks(
+                points.at(nodes), shape, lambda chunk, *_: self._quantities(chunk, complete)
+            )
+
+        currents = {terminal: columns[terminal] for terminal in terminals}
+        return OperatingPoint(currents, {node: columns[node] for node in internal}, linearise)
+
+    def ac(
+        self,
+        frequency: ArrayLike,
+        vd: ArrayLike = 0,
+        vg: ArrayLike = 0,
+        vs: ArrayLike = 0,
+        vb: ArrayLike = 0,
+        temp: ArrayLike = 27,
+    ) -> Admittance:
+        """The admittance matrix at `frequency` hertz, internal nodes included."""
+        terminals = self.model.terminals
+
+        def admittances(network: Evaluation, rows: Value, _: Value) -> Columns:
+            return {pair: entry(rows, *pair) + 0j for pair in product(terminals, repeat=2)}
+
+        columns = self._at_frequency(frequency, (vd, vg, vs, vb), temp, admittances)
+        y = np.stack([np.stack([columns[p, q] for q in terminals], -1) for p in terminals], -2)
+        return Admittance(terminals, np.broadcast_to(np.asarray(frequency, float), y.shape[:-2]), y)
+
+    def noise(
+        self,
+        frequency: ArrayLike,
+        vd: ArrayLike = 0,
+        vg: ArrayLike = 0,
+        vs: ArrayLike = 0,
+        vb: ArrayLike = 0,
+        temp: ArrayLike = 27,
+    ) -> Noise:
+        """The noise current at each terminal at `frequency` hertz."""
+        terminals = self.model.terminals
+
+        def densities(network: Evaluation, rows: Value, hertz: Value) -> Columns:
+            parts = {t: small_signal.noise_densities(network, rows, t, hertz) for t in terminals}
+            return {(t, kind): parts[t][kind] for t in terminals for kind in (0, 1)}
+
+        columns = self._at_frequency(frequency, (vd, vg, vs, vb), temp, densities)
+        return Noise({t: columns[t, 0] for t in terminals}, {t: columns[t, 1] for t in terminals})
+
+    def _at_frequency(
+        self,
+        frequency: ArrayLike,
+        voltages: tuple[ArrayLike, ...],
+        temp: ArrayLike,
+        read: Callable[[Evaluation, Value, Value], Columns],
+    ) -> Columns:
+        hertz = _finite("frequency", frequency)
+        if np.any(hertz <= 0):
+            raise InputError("frequency must be above 0 Hz")
+        points, shape = self._points(voltages, temp, hertz.shape)
+        hertz = np.broadcast_to(hertz, shape).ravel()
+
+        def analysed(chunk: Points, count: int, where: slice) -> Columns:
+            nodes = solve(chunk, count, self._layout).nodes
+            chunk = chunk.at(dict(zip(self._layout.internal, nodes, strict=True)))
+            network = chunk.evaluate(vary=chunk.potentials, complete=True)
+            rows = small_signal.terminal_rows(network, lambda c: 2j * np.pi * hertz[where] * c)
+            columns = read(network, rows, hertz[where])
+            return {key: self.parameters["m"] * value for key, value in columns.items()}
+
+        return _in_chunks(points, shape, analysed)
+
+    def _quantities(self, points: Points, complete: bool) -> Columns:
+        network = points.evaluate(vary=points.potentials, complete=complete)
+        rows = small_signal.terminal_rows(network, small_signal.low_frequency)
+        extensive = {
+            name: small_signal.conductance(rows, *pair)
+            for name, pair in small_signal.CONDUCTANCES.items()
+        }
+        if complete:
+            for p, q in product(self.model.terminals, repeat=2):
+                extensive[f"c{p}{q}"] = small_signal.capacitance(rows, p, q)
+            extensive |= {f"q{node}": 0.0 for node in network.potentials}
+            for branch in network.charges:
+                charge = self.card.polarity * value_of(branch.value)
+                extensive[f"q{branch.plus}"] = extensive[f"q{branch.plus}"] + charge
+                extensive[f"q{branch.minus}"] = extensive[f"q{branch.minus}"] - charge
+        outputs = {output.name: value_of(output.value) for output in network.outputs}
+        return {name: self.parameters["m"] * value for name, value in extensive.items()} | outputs
+
+    def _points(
+        self, voltages: tuple[ArrayLike, ...], temp: ArrayLike, also: tuple[int, ...] = ()
+    ) -> tuple[Points, tuple[int, ...]]:
+        terminals = self.model.terminals
+        arrays = [_finite(f"v{t}", v) for t, v in zip(terminals, voltages, strict=True)]
+        kelvin = _finite("temp", temp) + (ZERO_CELSIUS + self.parameters["dtemp"])
+        if np.any(kelvin <= 0):
+            raise InputError("temp + dtemp must be above absolute zero; temp is in °C")
+        shapes = [array.shape for array in (*arrays, kelvin)]
+        try:
+            shape = np.broadcast_shapes(also, *shapes)
+        except ValueError:
+            raise InputError(f"arguments of shapes {[*shapes, also]} do not broadcast") from None
+
+        def flat(array: Array) -> Value:
+            return np.broadcast_to(array, shape).ravel() if np.ndim(array) else float(array)
+
+        potentials = {
+            terminal: flat(self.card.polarity * array)
+            for terminal, array in zip(terminals, arrays, strict=True)
+        }
+        return Points(self.model, self.parameters, flat(kelvin), potentials), shape
+
+
+def _finite(name: str, given: ArrayLike) -> Array:
+    try:
+        array = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds a value that is not finite")
+    return array
+
+
+def _in_chunks(
+    points: Points, shape: tuple[int, ...], compute: Callable[[Points, int, slice], Columns]
+) -> Columns:
+    total = math.prod(shape)
+    columns: dict[Value, Value] = {}
+    for start in range(0, max(total, 1), _CHUNK):
+        where = slice(start, min(start + _CHUNK, total))
+        for key, value in compute(points.take(where), where.stop - start, where).items():
+            if key not in columns:
+                columns[key] = np.empty(total, np.result_type(value, float))
+            columns[key][where] = value
+    return {key: column.reshape(shape)[()] for key, column in columns.items()}

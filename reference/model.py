@@ -1,0 +1,46 @@
+"""What a model declares about itself."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from .errors import InputError, suggestion
+from .network import Network
+from .parameters import UNIVERSAL, Parameter, Values
+
+MOSFET_TERMINALS = ("d", "g", "s", "b")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A model is its parameters and a function that builds its network, written for nMOS.
+
+    `geometries` are instance parameters, and `supply` the largest voltage, at which to check it.
+    """
+
+    name: str
+    title: str
+    source: str
+    parameters: Sequence[Parameter]
+    build: Callable[[Network, Values], None]
+    terminals: tuple[str, ...] = MOSFET_TERMINALS
+    geometries: Sequence[Mapping[str, float]] = ()
+    supply: float = 3.0
+
+    @cached_property
+    def declared(self) -> dict[str, Parameter]:
+        """Every parameter by name, instance parameters first."""
+        everything = (*self.parameters, *UNIVERSAL)
+        return {p.name: p for p in sorted(everything, key=lambda p: not p.instance)}
+
+    @property
+    def is_mosfet(self) -> bool:
+        return self.terminals == MOSFET_TERMINALS
+
+    def parameter(self, name: str) -> Parameter:
+        """The declaration of `name`, in any letter case."""
+        key = name.strip().lower().removesuffix("_")
+        if key not in self.declared:
+            hint = suggestion(name, self.declared)
+            raise InputError(f"model {self.name} has no parameter {name!r}; {hint}")
+        return self.declared[key]

@@ -1,0 +1,1 @@
+"""The built-in models. Each module or folder here defines `MODEL` and is found by its name."""

@@ -1,0 +1,83 @@
+"""The equations of López et al., "Experimental analysis of CMOS short-channel gate enclosed
+transistors".
+
+They hold above threshold, for Vds ≥ 0. `overdrive` is VGS − VTH0 and `gain` is (W/L)·µe·Cox.
+"""
+
+import numpy as np
+
+from ...physics.constants import ELEMENTARY_CHARGE, EPSILON_SILICON
+from ...values import Value
+
+
+def aspect_ratio(sides: Value, length: Value, apothem: Value) -> Value:
+    """Effective W/L of a regular polygonal gate (eq. 2)."""
+    return 2 * sides * np.tan(np.pi / sides) / np.log(1 + length / apothem)
+
+
+def depletion_voltage(doping: Value, depth: Value, cox: Value) -> Value:
+    """VW, the depletion charge per oxide capacitance."""
+    return ELEMENTARY_CHARGE * doping * depth / cox
+
+
+def long_threshold(flat_band: Value, phi_f: Value, gamma: Value, vsb: Value = 0.0) -> Value:
+    """VTH0, the long-channel threshold."""
+    return flat_band + 2 * phi_f + gamma * np.sqrt(2 * phi_f + vsb)
+
+
+def roughness_theta(mobility: Value, cox: Value, ksr: Value) -> Value:
+    """1/Vgx^2, the mobility reduction by surface roughness (section II-A)."""
+    return mobility / ksr * (cox / (2 * EPSILON_SILICON)) ** 2
+
+
+def effective_mobility(mobility: Value, overdrive: Value, vgx: Value) -> Value:
+    """µe (section II-A)."""
+    return mobility / (1 + (overdrive / vgx) ** 2)
+
+
+def linear_current(gain: Value, overdrive: Value, vds: Value, vw: Value, phi_f: Value) -> Value:
+    """ID up to saturation (eq. 1)."""
+    bulk = (1 + vds / (2 * phi_f)) ** 1.5 - (1 + 3 * vds / (4 * phi_f))
+    return gain * (overdrive * vds - vds**2 / 2 - 4 * vw * phi_f / 3 * bulk)
+
+
+def transconductance(
+    low_field_gain: Value, overdrive: Value, vds: Value, vw: Value, phi_f: Value, vgx: Value
+) -> Value:
+    """gm up to saturation (eq. 3)."""
+    current = linear_current(1, overdrive, vds, vw, phi_f)
+    gain = effective_mobility(low_field_gain, overdrive, vgx)
+    return gain * (vds - 2 * overdrive * current / (vgx**2 + overdrive**2))
+
+
+def drain_conductance(gain: Value, overdrive: Value, vds: Value, vw: Value, phi_f: Value) -> Value:
+    """gd up to saturation (eq. 4)."""
+    return gain * (overdrive - vds - vw * (np.sqrt(1 + vds / (2 * phi_f)) - 1))
+
+
+def saturation_voltage(overdrive: Value, vw: Value, phi_f: Value) -> Value:
+    """The Vds at which eq. 4 reaches zero."""
+    root = (np.sqrt(vw**2 + 8 * phi_f * (2 * phi_f + overdrive + vw)) - vw) / (4 * phi_f)
+    return 2 * phi_f * (root**2 - 1)
+
+
+def saturation_current(
+    idsat: Value, vdsat: Value, shortening: Value, length: Value, esat: Value = np.inf
+) -> Value:
+    """ID with the channel shortened by `shortening` metres (section IV)."""
+    return idsat / (1 - shortening / (length + vdsat / esat))
+
+
+def threshold(vth0: Value, roll_off: Value, dibl: Value, vds: Value) -> Value:
+    """VT with roll-off, which is negative, and drain-induced barrier lowering (eq. 5 and 6)."""
+    return vth0 + roll_off - dibl * vds
+
+
+def roll_off(vw: Value, length: Value, depth: Value, xj: Value) -> Value:
+    """Threshold roll-off of an enclosed gate (eq. 8)."""
+    return -vw * xj / (3 * length) * (np.sqrt(1 + 6 * depth / xj) - 1)
+
+
+def straight_roll_off(vw: Value, length: Value, depth: Value, xj: Value) -> Value:
+    """Threshold roll-off of a straight gate, after Yau (Fig. 3)."""
+    return -vw * xj / length * (np.sqrt(1 + 2 * depth / xj) - 1)

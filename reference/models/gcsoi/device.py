@@ -1,0 +1,129 @@
+"""The graded-channel device: a doped film at the source in series with a lightly doped one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model import Model
+from ...network import Network
+from ...parameters import Parameter, Values, with_defaults
+from ...physics import effects
+from ...physics.body import DepletedFilm
+from ...physics.constants import ZERO_CELSIUS
+from ...physics.diffusion import DIFFUSION, add_overlaps, finger_diffusions
+from ...physics.effects import Shape
+from ...physics.inversion import End
+from ...physics.section import (
+    NODE_FLOOR,
+    SECTION,
+    SHORTEST,
+    Section,
+    add_node_floor,
+    add_outputs,
+    add_section,
+    ends_of,
+    section_vdsat,
+)
+from ...physics.silicon import oxide_capacitance
+from ...physics.smoothing import sigmoid
+from ...values import Value, hold
+from . import paper
+
+_STACK = paper.Stack()
+PARAMETERS = (
+    *with_defaults(effects.SIZE, l=10e-6),
+    Parameter("lld", 2e-6, "m", 0, 5e-3, "Length of the lightly doped part", instance=True),
+    Parameter("na_high", 1e23, "m^-3", 1e19, 5e24, "Film doping at the source"),
+    Parameter("na_low", 1e21, "m^-3", 1e19, 5e24, "Film doping at the drain"),
+    Parameter("tsi", _STACK.tsi, "m", 2e-9, 5e-7, "Film thickness"),
+    Parameter("tbox", _STACK.tbox, "m", 5e-9, 1e-5, "Buried oxide thickness"),
+    Parameter("nox_front", _STACK.nox_front, "m^-2", -1e17, 1e17, "Fixed charge, front interface"),
+    Parameter("nox_back", _STACK.nox_back, "m^-2", -1e17, 1e17, "Fixed charge, back interface"),
+    Parameter("work_front", _STACK.work_front, "V", -2, 2, "Gate potential at 0 V, from mid-gap"),
+    Parameter("work_back", _STACK.work_back, "V", -2, 2, "The same for the back gate"),
+    Parameter("snt", 0.87, "", 0.5, 1, "Shape of moderate inversion, the slides' SNT"),
+    Parameter("qstrong", 13, "", 0.5, 100, "Sets Vthf: the weak-inversion charge there, in n*kT/q"),
+    Parameter("u_low", 1, "", 0.2, 5, "Mobility at the drain over that at the source", 1.3),
+    *with_defaults(effects.TRANSPORT, tox=_STACK.tox),
+    *effects.THRESHOLD,
+    *effects.TEMPERATURE,
+    *SECTION,
+    *NODE_FLOOR,
+    *DIFFUSION,
+    Parameter("cboxsw", 2e-11, "F/m", 0, 1e-8, "Fringe capacitance to the back gate per perimeter"),
+)
+
+
+@dataclass(frozen=True)
+class UnifiedLaw:
+    """The slides' unified charge, as an inversion law."""
+
+    diffusion: Value
+    weak_offset: Value
+    snt: Value
+
+    def at(self, drive: Value) -> End:
+        inversion = hold(drive / self.diffusion)
+        charge = paper.unified_charge(inversion, self.weak_offset, self.snt)
+
+        def rate() -> Value:
+            strong_share = sigmoid(inversion / self.snt - (inversion + self.weak_offset))
+            # 1 − exp(−charge/snt), in a form that keeps its digits in weak inversion.
+            half_filled = np.tanh(charge / (2 * self.snt))
+            return 2 * half_filled / (1 + half_filled) * (self.snt + (1 - self.snt) * strong_share)
+
+        return End(inversion, self.diffusion * charge, rate)
+
+
+def build(net: Network, p: Values) -> None:
+    thermal = effects.thermal_state(net, p)
+    whole = effects.straight_shape(net, p)
+    length_high = whole.length - p.lld
+    net.require(length_high > 0, "lld must be less than l")
+    stack = paper.Stack(*(getattr(p, name) for name in paper.Stack._fields))
+    law = UnifiedLaw(p.nweak * thermal.vt, np.log(p.qstrong / p.snt), p.snt)
+    vgb = net.voltage("g", "b")
+    outer = ends_of(net, "d", "s", thermal)
+
+    def add_film(drain: str, source: str, length: Value, doping: Value, mobility: Value) -> Section:
+        film = paper.film(stack, doping, p.tnom + ZERO_CELSIUS, p.snt, p.qstrong)
+        vt0 = film.vthf + effects.threshold_shift(p, whole.width / p.nf, length, thermal.warming)
+        shape, ends = Shape(whole.width, length), ends_of(net, drain, source, thermal)
+        transport = effects.symmetric_transport(p, whole, shape, thermal, outer.vsb_low, mobility)
+        lowering = effects.barrier_lowering(p, length, ends.span.size)
+        section = Section(ends, shape, DepletedFilm(vgb, vt0, film.n), law, transport, lowering)
+        add_section(net, p, section, thermal)
+        return section
+
+    def add_light_part() -> None:
+        add_film("d", boundary, np.maximum(p.lld, SHORTEST), p.na_low, p.u_low)
+        add_node_floor(net, p, boundary, whole.width)
+
+    boundary = net.node("x", only_if=p.lld > SHORTEST, otherwise="d")
+    doped = net.labelled("hd", lambda: add_film(boundary, "s", length_high, p.na_high, 1))
+    net.part("ld", add_light_part, p.lld > SHORTEST)
+    if net.complete:
+        add_buried_oxide(net, p)
+        overdrive = doped.body.slope * (doped.body.pinch_off - doped.ends.vsb_low) + doped.lowering
+        add_outputs(net, vgb - doped.ends.vsb_low - overdrive, section_vdsat(doped, thermal))
+
+
+def add_buried_oxide(net: Network, p: Values) -> None:
+    """The diffusions have no junctions: they see the back gate through the buried oxide."""
+    drain, source = finger_diffusions(p)
+    add_overlaps(net, p, drain, source)
+    box_d = oxide_capacitance(p.tbox) * drain.area + p.cboxsw * drain.perimeter
+    box_s = oxide_capacitance(p.tbox) * source.area + p.cboxsw * source.perimeter
+    net.charge("d", "b", box_d * net.voltage("d", "b"))
+    net.charge("s", "b", box_s * net.voltage("s", "b"))
+
+
+MODEL = Model(
+    name="gcsoi",
+    title="Graded-channel fully depleted SOI MOSFET; b is the back gate",
+    source='B. Iniguez, M. A. Pavanello, J. A. Martino and D. Flandre, "Analytical SOI MOSFET '
+    'Model Valid for Graded-Channel Devices"',
+    parameters=PARAMETERS,
+    build=build,
+    geometries=({"w": 5e-6, "l": 2e-6, "lld": 1e-6, "nf": 2}, {"w": 18e-6, "l": 4e-6, "lld": 0}),
+)

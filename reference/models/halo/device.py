@@ -1,0 +1,135 @@
+"""The halo device: source halo, centre and drain halo in series (the paper's Fig. 1)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import Model
+from ...network import Network
+from ...parameters import Parameter, Values, with_defaults
+from ...physics import effects
+from ...physics.body import Body, BulkBody
+from ...physics.diffusion import DIFFUSION, finger_diffusions
+from ...physics.effects import Shape
+from ...physics.inversion import SquareLaw
+from ...physics.junction import JUNCTION, add_bulk_parasitics
+from ...physics.section import (
+    NODE_FLOOR,
+    SECTION,
+    SHORTEST,
+    Section,
+    add_node_floor,
+    add_outputs,
+    add_section,
+    ends_of,
+    section_vdsat,
+)
+from ...physics.silicon import bulk_threshold
+from ...physics.smoothing import softplus
+from ...values import Value
+
+PARAMETERS = (
+    *with_defaults(effects.SIZE, l=0.4e-6),
+    Parameter("lhs", 8e-8, "m", 0, 1e-5, "Length of the source halo; 0 for none"),
+    Parameter("lhd", 8e-8, "m", 0, 1e-5, "Length of the drain halo; 0 for none"),
+    Parameter("vt_halo", 0.4, "V", -3, 3, "Threshold of the halos, the paper's VTH"),
+    Parameter("vt_centre", 0.1, "V", -3, 3, "Threshold of the centre, the paper's VTC"),
+    Parameter("gamma_halo", 0, "V^0.5", 0, 3, "Body factor of the halos", 0.4),
+    Parameter("gamma_centre", 0, "V^0.5", 0, 3, "Body factor of the centre", 0.2),
+    Parameter("phi", 0.8, "V", 0.1, 2, "Surface potential at threshold"),
+    Parameter("u_halo", 1, "", 0.05, 2, "Mobility of the halos over that of the centre", 0.8),
+    *effects.TRANSPORT,
+    *effects.THRESHOLD,
+    *effects.TEMPERATURE,
+    *SECTION,
+    *NODE_FLOOR,
+    *DIFFUSION,
+    *JUNCTION,
+)
+
+_LEAST_CENTRE = (
+    0.06  # of the channel; any shorter, and its conductance would cost the solver digits
+)
+_MERGE_WIDTH = 0.015  # of the channel, over which the halos meet
+
+
+class Lengths(NamedTuple):
+    source: Value
+    centre: Value
+    drain: Value
+    merged: Value  # the share of the centre that is in fact halo
+
+
+def section_lengths(p: Values, length: Value) -> Lengths:
+    """Section lengths. Halos that meet give way to a short centre, doped like them."""
+    halos = p.lhs + p.lhd
+    gap = 1 - halos / length
+    squeeze = _MERGE_WIDTH * softplus((_LEAST_CENTRE - gap) / _MERGE_WIDTH)
+    kept = 1 - squeeze * length / np.maximum(halos, SHORTEST)
+    length_src = p.lhs * kept
+    length_drn = p.lhd * kept
+    length_ctr = length - length_src - length_drn
+    merged = 1 - _MERGE_WIDTH * softplus(gap / _MERGE_WIDTH) * length / length_ctr
+    return Lengths(length_src, length_ctr, length_drn, merged)
+
+
+def build(net: Network, p: Values) -> None:
+    thermal = effects.thermal_state(net, p)
+    whole = effects.straight_shape(net, p)
+    lengths = section_lengths(p, whole.length)
+    vt_shift = effects.threshold_shift(p, whole.width / p.nf, whole.length, thermal.warming)
+    vt0_halo = p.vt_halo + vt_shift
+    vt0_centre = p.vt_centre + lengths.merged * (p.vt_halo - p.vt_centre) + vt_shift
+    gamma_mixed = p.gamma_centre + lengths.merged * (p.gamma_halo - p.gamma_centre)
+    u_centre = 1 + lengths.merged * (p.u_halo - 1)
+    law = SquareLaw(p.nweak * thermal.vt)
+
+    vgb = net.voltage("g", "b")
+    outer = ends_of(net, "d", "s", thermal)
+    lowering = effects.barrier_lowering(p, whole.length, outer.span.size)
+    halo = net.labelled("halo", lambda: BulkBody(vgb, vt0_halo, p.gamma_halo, p.phi))
+    centre = net.labelled("ctr", lambda: BulkBody(vgb, vt0_centre, gamma_mixed, p.phi))
+
+    def section(drain: str, source: str, length: Value, body: Body, mobility: Value) -> Section:
+        shape = Shape(whole.width, length)
+        transport = effects.symmetric_transport(p, whole, shape, thermal, outer.vsb_low, mobility)
+        return Section(ends_of(net, drain, source, thermal), shape, body, law, transport, lowering)
+
+    def add_halo(drain: str, source: str, length: Value, inner: str) -> None:
+        add_section(net, p, section(drain, source, length, halo, p.u_halo), thermal)
+        add_node_floor(net, p, inner, whole.width)
+
+    has_source_halo, has_drain_halo = p.lhs > SHORTEST, p.lhd > SHORTEST
+    left = net.node("xs", only_if=has_source_halo, otherwise="s")
+    right = net.node("xd", only_if=has_drain_halo, otherwise="d")
+    net.part("src", lambda: add_halo(left, "s", lengths.source, left), has_source_halo)
+    net.part(
+        "ctr",
+        lambda: add_section(
+            net, p, section(right, left, lengths.centre, centre, u_centre), thermal
+        ),
+    )
+    net.part("drn", lambda: add_halo("d", right, lengths.drain, right), has_drain_halo)
+    add_bulk_parasitics(net, p, *finger_diffusions(p), thermal)
+
+    def add_barrier_outputs() -> None:
+        """The halos set the threshold, and Vdsat is that of a uniform device like them."""
+        has_halo = has_source_halo | has_drain_halo
+        vt0 = np.where(has_halo, vt0_halo, vt0_centre)
+        gamma = np.where(has_halo, p.gamma_halo, p.gamma_centre)
+        uniform = section("d", "s", whole.length, BulkBody(vgb, vt0, gamma, p.phi), 1)
+        vth = bulk_threshold(vt0, gamma, p.phi, outer.vsb_low) - lowering
+        add_outputs(net, vth, section_vdsat(uniform, thermal))
+
+    if net.complete:
+        net.part("op", add_barrier_outputs)
+
+
+MODEL = Model(
+    name="halo",
+    title="Halo-implanted MOSFET, in three sections",
+    source='C. C. McAndrew and P. G. Drennan, "Analysis of Halo Implanted MOSFETs"',
+    parameters=PARAMETERS,
+    build=build,
+    geometries=({"w": 2e-6, "l": 0.13e-6}, {"w": 20e-6, "l": 5e-6, "nf": 4}),
+)

@@ -1,0 +1,117 @@
+"""The series-resistance device: eq. 7 to 9 with no internal node, or real resistors (eq. 6)."""
+
+import numpy as np
+
+from ...model import Model
+from ...network import Network
+from ...parameters import Parameter, Values, switch, with_defaults, without
+from ...physics import effects
+from ...physics.body import BulkBody, Overdrive
+from ...physics.channel import Transport
+from ...physics.constants import BOLTZMANN
+from ...physics.diffusion import DIFFUSION, finger_diffusions
+from ...physics.effects import Shape, Thermal
+from ...physics.inversion import SquareLaw
+from ...physics.junction import JUNCTION, add_bulk_parasitics
+from ...physics.section import (
+    SECTION,
+    Ends,
+    Section,
+    add_outputs,
+    add_section,
+    ends_of,
+    section_vdsat,
+)
+from ...physics.silicon import bulk_threshold
+from ...values import Value, hold
+from . import paper
+
+PARAMETERS = (
+    *with_defaults(effects.SIZE, w=4e-6, l=0.5e-6),
+    Parameter("vt0", 0.7, "V", -3, 3, "Threshold at zero bias"),
+    Parameter("gamma", 0.1, "V^0.5", 0, 3, "Body factor"),
+    Parameter("phi", 0.7, "V", 0.1, 2, "Surface potential at threshold"),
+    Parameter("delta", 0.06, "", 0, 2, "Body effect along the channel, the paper's delta"),
+    Parameter("rss", 680e-6, "Ohm*m", 0, 0.1, "Source resistance times width"),
+    Parameter("rsd", 560e-6, "Ohm*m", 0, 0.1, "Drain resistance times width"),
+    switch("exact", 0, "Real resistors (eq. 6) in place of eq. 8", trial=1),
+    # u0·Cox = 185 µA/V² gives the β of Fig. 3 at W/L = 8.
+    *with_defaults(
+        without(effects.TRANSPORT, "rsw"), tox=12.5e-9, u0=0.066968171, theta=0.1012, ec=4.186e6
+    ),
+    *with_defaults(effects.THRESHOLD, dibl=0.13),
+    *effects.TEMPERATURE,
+    *SECTION,
+    *DIFFUSION,
+    *JUNCTION,
+)
+
+
+def transport(
+    p: Values, shape: Shape, thermal: Thermal, ends: Ends, rss: Value, rsd: Value
+) -> Transport:
+    """Eq. 8, in which the two resistors trade places when Vds reverses."""
+    beta = effects.gain_factor(p, shape, thermal)
+    theta_co = effects.capped_theta(effects.velocity_theta(p, shape.length, thermal), thermal.vt)
+    downstream = (rsd + rss + (rsd - rss) * ends.span.direction) / 2
+    theta_a = paper.theta_a(p.theta, beta, rss, rsd)
+    theta_c = paper.theta_c(theta_co, p.theta, beta, downstream)
+    may_lose_peak = paper.theta_c(theta_co, p.theta, beta, np.maximum(rss, rsd)) < 0
+    theta_0 = effects.body_bias_theta(p, ends.vsb_low)
+    return Transport(
+        beta, theta_0, theta_a, p.theta2, theta_c, True, may_lose_peak,
+        p.lclm / shape.length, p.vclm, p.lclm > 0,
+    )  # fmt: skip
+
+
+def add_resistor(net: Network, p: Values, outer: str, inner: str, ohms: Value) -> None:
+    net.current(outer, inner, net.voltage(outer, inner) / ohms)
+    density = 4 * BOLTZMANN * net.kelvin / ohms
+    net.part("", lambda: net.noise(outer, inner, density, "thermal"), p.swnoise > 0)
+
+
+def build(net: Network, p: Values) -> None:
+    thermal = effects.thermal_state(net, p)
+    shape = effects.straight_shape(net, p)
+    vt0_shifted = p.vt0 + effects.threshold_shift(
+        p, shape.width / p.nf, shape.length, thermal.warming
+    )
+    source_ohms = effects.resistance(p, p.rss, shape.width, thermal)
+    drain_ohms = effects.resistance(p, p.rsd, shape.width, thermal)
+    folded_rss = source_ohms * (1 - p.exact)
+    folded_rsd = drain_ohms * (1 - p.exact)
+
+    has_rss, has_rsd = (p.exact > 0) & (p.rss > 0), (p.exact > 0) & (p.rsd > 0)
+    source = net.node("si", only_if=has_rss, otherwise="s")
+    drain = net.node("di", only_if=has_rsd, otherwise="d")
+    net.part("rss", lambda: add_resistor(net, p, "s", source, source_ohms), has_rss)
+    net.part("rsd", lambda: add_resistor(net, p, "d", drain, drain_ohms), has_rsd)
+
+    vgb = net.voltage("g", "b")
+    ends = ends_of(net, drain, source, thermal)
+    threshold = hold(bulk_threshold(vt0_shifted, p.gamma, p.phi, ends.vsb_low))
+    lowering = effects.barrier_lowering(p, shape.length, ends.span.size)
+    flow = transport(p, shape, thermal, ends, folded_rss, folded_rsd)
+    channel = Overdrive(vgb - ends.vsb_low - threshold, ends.vsb_low, 1 + p.delta)
+    section = Section(ends, shape, channel, SquareLaw(p.nweak * thermal.vt), flow, lowering)
+    add_section(net, p, section, thermal, lambda: BulkBody(vgb, vt0_shifted, p.gamma, p.phi))
+    add_bulk_parasitics(net, p, *finger_diffusions(p), thermal)
+
+    net.advise(
+        flow.gain * (folded_rss + folded_rsd) <= paper.VALID_BETA_R,
+        f"beta*(Rss + Rsd) is above {paper.VALID_BETA_R}, where eq. 7 fails; set exact = 1",
+    )
+    if net.complete:
+        add_outputs(net, threshold - lowering, section_vdsat(section, thermal))
+
+
+MODEL = Model(
+    name="rseries",
+    title="Submicron MOSFET with large series resistance",
+    source='F. M. Klaassen, P. T. J. Biermans and R. M. D. Velghe, "The Series Resistance of '
+    'Submicron MOSFETs and Its Effect on Their Characteristics"',
+    parameters=PARAMETERS,
+    build=build,
+    geometries=({"w": 1e-6, "l": 0.7e-6}, {"w": 20e-6, "l": 10e-6, "nf": 4}),
+    supply=5.0,
+)

@@ -1,0 +1,158 @@
+"""Second-order effects on threshold and transport, with their parameters.
+
+All are off at their defaults, except for temperature scaling, which is idle at `tnom`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network import Network
+from ..parameters import Parameter, Values
+from ..values import Value, hold, when
+from .channel import Transport
+from .constants import ZERO_CELSIUS
+from .silicon import oxide_capacitance, thermal_voltage
+from .smoothing import smooth_positive
+
+SIZE = (
+    Parameter("w", 10e-6, "m", 1e-8, 0.1, "Gate width, all fingers together", instance=True),
+    Parameter("l", 1e-6, "m", 1e-8, 5e-3, "Gate length", instance=True),
+    Parameter("nf", 1, "", 1, 10000, "Number of gate fingers", instance=True, integer=True),
+    Parameter("dw", 0, "m", -5e-7, 5e-7, "Width lost by each finger", 2e-8),
+    Parameter("dl", 0, "m", -5e-7, 5e-7, "Gate length less channel length", 1e-8),
+)
+TRANSPORT = (
+    Parameter("tox", 8e-9, "m", 5e-10, 5e-7, "Gate oxide thickness, electrical"),
+    Parameter("u0", 0.04, "m^2/V/s", 1e-4, 1, "Low-field mobility"),
+    Parameter("theta", 0, "1/V", 0, 5, "Mobility reduction by the gate overdrive", 0.15),
+    Parameter("theta2", 0, "1/V^2", 0, 5, "Mobility reduction by the overdrive squared", 0.05),
+    Parameter("thetab", 0, "1/V", 0, 2, "Mobility reduction by the body bias", 0.04),
+    Parameter("ec", 0, "V/m", 0, 1e10, "Velocity saturation field; 0 for none", 5e6),
+    Parameter("rsw", 0, "Ohm*m", 0, 0.1, "Series resistance of each side, times width", 2e-4),
+    Parameter("lclm", 0, "m", 0, 1e-6, "Length scale of channel-length modulation", 1e-8),
+    Parameter("vclm", 0.3, "V", 0.02, 10, "Voltage scale of channel-length modulation"),
+    Parameter("nweak", 1, "", 1, 3, "Subthreshold swing over its long-channel ideal", 1.1),
+)
+THRESHOLD = (
+    Parameter("dibl", 0, "", 0, 0.5, "Threshold drop per volt of Vds, at any length", 0.02),
+    Parameter("dibl_short", 0, "", 0, 0.5, "Further drop per volt, times exp(-L/lsce)", 0.1),
+    Parameter("rolloff", 0, "V", -3, 3, "Threshold drop, times exp(-L/lsce)", 0.2),
+    Parameter("lsce", 1e-7, "m", 5e-9, 5e-6, "Decay length of the short-channel effects"),
+    Parameter(
+        "dvtw", 0, "V", -0.5, 0.5, "Threshold rise, times 1 um / (1 um + finger width)", 0.03
+    ),
+)
+TEMPERATURE = (
+    Parameter("tnom", 27, "degC", -200, 300, "Temperature at which the parameters hold"),
+    Parameter("ute", -1.5, "", -4, 1, "Temperature exponent of the mobility"),
+    Parameter("tcv", 1e-3, "V/K", -5e-3, 5e-3, "Threshold drop per kelvin"),
+    Parameter("ecte", 0, "", -2, 4, "Temperature exponent of ec", 1.1),
+    Parameter("tcr", 0, "1/K", -0.01, 0.01, "Relative rise of series resistance per kelvin", 1e-3),
+)
+
+
+class Thermal(NamedTuple):
+    """The device's temperature, in the forms that the equations use."""
+
+    kelvin: Value
+    vt: Value
+    warming: Value  # kelvin above tnom
+    ratio: Value  # T/Tnom
+
+
+class Shape(NamedTuple):
+    """The electrical size of a channel, or of one section of it."""
+
+    width: Value
+    length: Value
+
+
+def thermal_state(net: Network, p: Values) -> Thermal:
+    """Temperature."""
+    kelvin = net.kelvin
+    vt = thermal_voltage(kelvin)
+    nominal_kelvin = p.tnom + ZERO_CELSIUS
+    warming = kelvin - nominal_kelvin
+    temperature_ratio = kelvin / nominal_kelvin
+    return Thermal(kelvin, vt, warming, temperature_ratio)
+
+
+def effective_length(net: Network, p: Values) -> Value:
+    """Electrical channel length."""
+    length = p.l - p.dl
+    net.require(length > 0, "l must be greater than dl")
+    return length
+
+
+def straight_shape(net: Network, p: Values) -> Shape:
+    """Electrical width of a straight gate."""
+    width = p.w - p.nf * p.dw
+    net.require(width > 0, "w must be greater than nf times dw")
+    return Shape(width, effective_length(net, p))
+
+
+def threshold_shift(p: Values, finger_width: Value, length: Value, warming: Value) -> Value:
+    """Threshold shift by width, length and temperature."""
+    narrowness = 1e-6 / (1e-6 + finger_width)
+    shortness = np.exp(-length / p.lsce)
+    return p.dvtw * narrowness - p.rolloff * shortness - p.tcv * warming
+
+
+def barrier_lowering(p: Values, length: Value, vds_size: Value) -> Value:
+    """Drain-induced barrier lowering."""
+    shortness = np.exp(-length / p.lsce)
+    dibl_total = p.dibl + p.dibl_short * shortness
+    return dibl_total * vds_size
+
+
+def gain_factor(p: Values, shape: Shape, thermal: Thermal) -> Value:
+    """Gain factor beta."""
+    cox = oxide_capacitance(p.tox)
+    mobility_scale = thermal.ratio**p.ute
+    return p.u0 * cox * shape.width / shape.length * mobility_scale
+
+
+def resistance(p: Values, per_width: Value, width: Value, thermal: Thermal) -> Value:
+    """A series resistance in ohms."""
+    return per_width / width * np.exp(p.tcr * thermal.warming)
+
+
+def velocity_theta(p: Values, length: Value, thermal: Thermal) -> Value:
+    """Velocity saturation, 1/(L*Ec)."""
+    return when(p.ec > 0, lambda: 1 / (length * p.ec * thermal.ratio**p.ecte))
+
+
+def capped_theta(theta: Value, vt: Value) -> Value:
+    """Keep a vanishing section from saturating within less than kT/q."""
+    return theta / np.sqrt(1 + (theta * vt) ** 2)
+
+
+def body_bias_theta(p: Values, vsb: Value) -> Value:
+    """Mobility reduction by a reverse body bias."""
+
+    def reduction() -> Value:
+        reverse_bias = hold(smooth_positive(vsb, 0.02), positive=True)
+        return p.thetab * reverse_bias
+
+    return when(p.thetab > 0, reduction)
+
+
+def symmetric_transport(
+    p: Values, whole: Shape, section: Shape, thermal: Thermal, vsb: Value, mobility: Value = 1
+) -> Transport:
+    """Transport in a section; series resistance is shared out as in Klaassen et al., eq. 8."""
+    gain = mobility * gain_factor(p, section, thermal)
+    series = 2 * resistance(p, p.rsw, whole.width, thermal)
+    whole_gain = gain_factor(p, whole, thermal)
+    theta_a = p.theta + mobility * whole_gain * series
+    theta_sat = mobility * velocity_theta(p, section.length, thermal)
+    # A hair under the paper's 1/2, at which a resistor-limited current would have no peak.
+    theta_c = capped_theta(theta_sat, thermal.vt) - 0.49 * theta_a
+    saturates_early = (p.ec > 0) | (p.theta > 0) | (p.rsw > 0)
+    theta_0 = body_bias_theta(p, vsb)
+    modulation = p.lclm / section.length
+    return Transport(
+        gain, theta_0, theta_a, p.theta2, theta_c, saturates_early, False,
+        modulation, p.vclm, p.lclm > 0,
+    )  # fmt: skip

@@ -1,0 +1,28 @@
+"""Smooth stand-ins for max(x, 0) and sign(x)."""
+
+import numpy as np
+
+from ..values import Value
+
+
+def softplus(x: Value) -> Value:
+    """ln(1 + eˣ), with no overflow and full precision in the tail."""
+    return np.logaddexp(0.0, x)
+
+
+def sigmoid(x: Value) -> Value:
+    """The derivative of `softplus`."""
+    return np.exp(x - softplus(x))
+
+
+def smooth_positive(x: Value, width: Value) -> Value:
+    """max(x, 0), rounded by a hyperbola that is width/2 at x = 0."""
+    return (x + np.sqrt(x * x + width * width)) / 2
+
+
+def soft_sign(voltage: Value, thermal_voltage: Value) -> Value:
+    """sign(voltage), reached faster than a weakly inverted channel saturates.
+
+    A slower tail would outlast the channel's own output conductance and could turn it negative.
+    """
+    return np.tanh(voltage / thermal_voltage)

@@ -1,0 +1,110 @@
+"""Solving for the internal nodes, at many biases at once.
+
+Newton's method settles nearly every point. The rest go to nested bisection, which cannot fail:
+in a passive network an internal node lies between the terminals that feed it, and its net
+current changes sign between them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .elimination import eliminate
+from .evaluation import CURRENT, Evaluation, Points
+from .values import Value
+
+Array = NDArray[np.float64]
+
+# In volts. The step is still applied, which leaves an error near its square over kT/q.
+_TOLERANCE = 1e-10
+_NEWTON_ITERATIONS = 30
+_BISECTIONS = 200
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Internal node voltages, and the current into each terminal, a row each."""
+
+    nodes: Array
+    currents: Array
+
+
+def solve(points: Points, count: int, layout: Evaluation) -> Solution:
+    """Solve `count` biases of the device whose nodes and branches are those of `layout`."""
+    if not layout.internal:
+        return _linearise(points, [], np.empty((0, count)))[0]
+    low, high = _bounds(points, count, layout)
+    nodes = np.tile(low, (len(layout.internal), 1))
+    currents = np.empty((len(points.model.terminals), count))
+    active = np.arange(count)
+    for _ in range(_NEWTON_ITERATIONS):
+        step, _ = _linearise(points.take(active), layout.internal, nodes[:, active])
+        settled = _is_settled(step.nodes - nodes[:, active], step.nodes).all(axis=0)
+        proposed = np.where(np.isfinite(step.nodes), step.nodes, nodes[:, active])
+        nodes[:, active] = np.clip(proposed, low[active], high[active])
+        currents[:, active] = step.currents
+        active = active[~settled]
+        if not active.size:
+            return Solution(nodes, currents)
+    rest = points.take(active)
+    nodes[:, active] = _bisect(rest, layout.internal, nodes[:, active], low[active], high[active])
+    currents[:, active] = _linearise(rest, layout.internal, nodes[:, active])[0].currents
+    return Solution(nodes, currents)
+
+
+def _bounds(points: Points, count: int, layout: Evaluation) -> tuple[Array, Array]:
+    ends = [{branch.plus, branch.minus} for branch in layout.currents]
+    feeding = {node for pair in ends if pair & set(layout.internal) for node in pair}
+    voltages = [np.broadcast_to(points.potentials[n], count) for n in feeding - {*layout.internal}]
+    return np.min(voltages, axis=0), np.max(voltages, axis=0)
+
+
+def _is_settled(change: Array, voltage: Array) -> NDArray[np.bool_]:
+    return np.abs(change) <= _TOLERANCE * np.maximum(1, np.abs(voltage))
+
+
+def _linearise(points: Points, names: Sequence[str], nodes: Array) -> tuple[Solution, Value]:
+    """One Newton step, and the net current out of the last node once the others are balanced."""
+    rows = points.at(dict(zip(names, nodes, strict=True))).evaluate(vary=names).static_rows()
+    changes: dict[str, Value] = {}
+    with np.errstate(all="ignore"):
+        pivots = [(name, *eliminate(rows, name)) for name in names]
+        for name, pivot, row in reversed(pivots):
+            coupled = sum(row[other] * change for other, change in changes.items() if other in row)
+            changes[name] = -(row[CURRENT] + coupled) / pivot
+    stepped = np.array(nodes)
+    for index, name in enumerate(names):
+        stepped[index] += changes[name]
+    currents = np.empty((len(points.model.terminals), nodes.shape[1]))
+    for index, terminal in enumerate(points.model.terminals):
+        currents[index] = rows[terminal].get(CURRENT, 0.0)
+    return Solution(stepped, currents), pivots[-1][2][CURRENT] if pivots else 0.0
+
+
+def _bisect(points: Points, names: Sequence[str], start: Array, low: Array, high: Array) -> Array:
+    """Bracket the last node, solving the others afresh for each trial value."""
+    nodes, below, above = np.array(start), np.array(low), np.array(high)
+    last_change = np.full(len(low), np.inf)
+    active = np.arange(len(low))
+    for _ in range(_BISECTIONS):
+        subset, trial = points.take(active), nodes[-1, active]
+        if len(names) > 1:
+            fixed = subset.at({names[-1]: trial})
+            inner = nodes[:-1, active]
+            nodes[:-1, active] = _bisect(fixed, names[:-1], inner, low[active], high[active])
+        step, outflow = _linearise(subset, names, nodes[:, active])
+        above[active] = np.where(outflow >= 0, trial, above[active])
+        below[active] = np.where(outflow <= 0, trial, below[active])
+        newton = step.nodes[-1]
+        inside = (newton >= below[active]) & (newton <= above[active])
+        fast = (np.abs(newton - trial) < last_change[active] / 2) | _is_settled(
+            newton - trial, trial
+        )
+        nodes[-1, active] = np.where(inside & fast, newton, (below[active] + above[active]) / 2)
+        last_change[active] = np.abs(nodes[-1, active] - trial)
+        active = active[~_is_settled(last_change[active], trial)]
+        if not active.size:
+            break
+    return nodes

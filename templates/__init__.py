@@ -1,0 +1,1 @@
+"""Jinja layouts of the generated files. They hold no equations."""

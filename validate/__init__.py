@@ -1,0 +1,1 @@
+"""Running generated models in real simulators and comparing them with the reference."""

@@ -1,0 +1,125 @@
+"""Comparing simulated results with the reference, at the Compact Model Coalition's tolerances."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..reference.results import OperatingPoint
+from ..reference.units import format_number
+from .bench import NOISE_TERMINALS, Measured
+from .plan import AC_FREQUENCIES, NOISE_FREQUENCIES, Bias, Plan
+
+DC_TERMINALS = ("d", "g", "b")
+TOLERANCES = {"dc": 1e-6, "ac": 1e-6, "noise": 1e-5, "charge": 1e-5}
+# A pair of values that are both below this, for one device, is not compared.
+_CLIPS = {"dc": 1e-13, "ac": 1e-20, "noise": 1e-40, "charge": 1e-22}
+# Solving a matrix rounds every entry by some 1e-15 of the largest conductance in it. So an
+# admittance below this share of the largest at its bias is held to the error allowed at that share.
+_SMALLEST_SHARE = 1e-8
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The worst relative error of one analysis, and the point at which it was found."""
+
+    points: int
+    worst: float
+    where: str
+    simulated: complex
+    expected: complex
+
+
+def compare(plan: Plan, measured: Measured) -> dict[str, Comparison]:
+    devices, terminals = plan.devices, plan.card.model.terminals
+    multipliers = np.array([device.parameters["m"] for device in devices])
+
+    def worst(
+        analysis: str, simulated: Any, expected: Any, where: Callable[..., str], least: Any = 0.0
+    ) -> Comparison:
+        simulated, expected = np.asarray(simulated), np.asarray(expected)
+        size = np.maximum(np.abs(simulated), np.abs(expected))
+        counted = (_CLIPS[analysis] * multipliers < size.T).T
+        errors = np.zeros(size.shape)
+        np.divide(np.abs(simulated - expected), np.maximum(size, least), out=errors, where=counted)
+        at = np.unravel_index(np.argmax(errors), errors.shape)
+        instance = "".join(f" {n}={format_number(v)}" for n, v in plan.instances[at[0]].items())
+        place = where(*at[1:]) + instance
+        return Comparison(int(counted.sum()), float(errors[at]), place, simulated[at], expected[at])
+
+    def dc_place(sweep: int, terminal: int, point: int) -> str:
+        swept = plan.sweeps[sweep]
+        bias = Bias({**swept.bias.volts, swept.terminal: swept.values[point]}, swept.bias.temp)
+        return f"I{DC_TERMINALS[terminal]} {_describe(bias)}"
+
+    def ac_place(bias: int, frequency: int, p: int, q: int) -> str:
+        hertz = format_number(AC_FREQUENCIES[frequency])
+        return f"Y{terminals[p]}{terminals[q]} {_describe(plan.biases[bias])} f={hertz}"
+
+    def noise_place(bias: int, terminal: int, frequency: int) -> str:
+        hertz = format_number(NOISE_FREQUENCIES[frequency])
+        return f"Si{NOISE_TERMINALS[terminal]} {_describe(plan.biases[bias])} f={hertz}"
+
+    swept, spots = _swept_arguments(plan), _arguments(plan.biases)
+    ops = [device.dc(**swept) for device in devices]
+    dc = [np.stack([op.currents[t] for t in DC_TERMINALS], 1) for op in ops]
+    read = [_dc_reading(plan, swept, *pair) for pair in zip(ops, measured.dc, strict=True)]
+    y = np.array([device.ac(AC_FREQUENCIES, **spots).y for device in devices])
+    noises = (device.noise(NOISE_FREQUENCIES, **spots) for device in devices)
+    noise = [np.stack([result[t] for t in NOISE_TERMINALS], 1) for result in noises]
+    charge = [np.diff(device.dc(**_arguments(list(plan.ramp))).qg[:, 0])[0] for device in devices]
+    return {
+        "dc": worst("dc", read, dc, dc_place),
+        "ac": worst(
+            "ac",
+            measured.ac,
+            y,
+            ac_place,
+            _SMALLEST_SHARE * np.abs(y).max((2, 3, 4), keepdims=True),
+        ),
+        "noise": worst("noise", measured.noise, noise, noise_place),
+        "charge": worst(
+            "charge", measured.charge, charge, lambda: f"Qg ramp to {_describe(plan.ramp[1])}"
+        ),
+    }
+
+
+def _dc_reading(
+    plan: Plan, swept: Mapping[str, NDArray[Any]], op: OperatingPoint, ammeters: NDArray[Any]
+) -> NDArray[Any]:
+    """The currents of `DC_TERMINALS`, with the channel's read at the end that rounds it least.
+
+    That is the grounded end, unless the section at the other conducts far less. The choice comes
+    from the reference's node voltages, never from which reading agrees better.
+    """
+    drain, gate, source, body = ammeters.swapaxes(0, 1)
+    at_drain = np.array([[sweep.grounded == "d"] for sweep in plan.sweeps])
+    if op.nodes:
+        nodes = np.array(list(op.nodes.values()))
+        drain_drop, source_drop = np.abs(nodes - swept["vd"]).min(0), np.abs(nodes).min(0)
+        at_drain = np.where(
+            at_drain, source_drop < 100 * drain_drop, drain_drop > 100 * source_drop
+        )
+    return np.stack([np.where(at_drain, drain, -(source + body + gate)), gate, body], 1)
+
+
+def _arguments(biases: list[Bias]) -> dict[str, NDArray[Any]]:
+    """The arguments of a device's analyses, with one row for each bias."""
+    columns = {f"v{t}": [bias.volts[t] for bias in biases] for t in biases[0].volts}
+    columns["temp"] = [bias.temp for bias in biases]
+    return {name: np.array(column, float)[:, None] for name, column in columns.items()}
+
+
+def _swept_arguments(plan: Plan) -> Mapping[str, NDArray[Any]]:
+    fixed = _arguments([sweep.bias for sweep in plan.sweeps])
+    arguments = {name: column.repeat(plan.sweeps[0].count, 1) for name, column in fixed.items()}
+    for row, sweep in enumerate(plan.sweeps):
+        arguments[f"v{sweep.terminal}"][row] = sweep.values
+    return arguments
+
+
+def _describe(bias: Bias) -> str:
+    volts = " ".join(f"V{t}={value + 0.0:.4g}" for t, value in bias.volts.items())
+    return f"{volts} T={bias.temp:g}"

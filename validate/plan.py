@@ -1,0 +1,102 @@
+"""Where a card is checked: its instances, biases, temperatures and frequencies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..reference.card import Card
+from ..reference.device import Device
+from ..reference.errors import InputError
+from ..reference.results import Array
+
+TEMPERATURES = (27.0, -40.0, 125.0)
+AC_FREQUENCIES = np.logspace(6, 11, 6)
+NOISE_FREQUENCIES = np.logspace(0, 10, 11)
+RAMP_SECONDS = 1e-4
+RAMP_STEPS = 200
+_SWEEP_POINTS = 29
+
+
+@dataclass(frozen=True)
+class Bias:
+    """Terminal voltages against the source, and the temperature."""
+
+    volts: Mapping[str, float]
+    temp: float
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One terminal moves from its voltage in `bias`, by `step`."""
+
+    bias: Bias
+    terminal: str
+    step: float
+    grounded: str  # the terminal that acts as the source
+    count: int = _SWEEP_POINTS
+
+    @property
+    def values(self) -> Array:
+        return self.bias.volts[self.terminal] + self.step * np.arange(self.count)
+
+
+@dataclass(frozen=True)
+class Plan:
+    card: Card
+    instances: list[dict[str, float]]
+    sweeps: list[Sweep]
+    biases: list[Bias]
+    # A half cosine leads from one to the other. It ends with the channel on, so that it settles.
+    ramp: tuple[Bias, Bias]
+
+    @property
+    def devices(self) -> list[Device]:
+        return [Device(self.card.updated(instance)) for instance in self.instances]
+
+
+def plan_for(card: Card) -> Plan:
+    supply, sign = card.model.supply, card.polarity
+
+    def bias(vds: float, vgs: float, vbs: float, temp: float) -> Bias:
+        return Bias({"d": sign * vds, "g": sign * vgs, "b": sign * vbs}, temp)
+
+    # No sweep lands on Vds = 0, where a relative error would only measure rounding.
+    gate_step, drain_step = (supply + 0.5) / (_SWEEP_POINTS - 1), supply / (_SWEEP_POINTS - 1)
+    half = supply / 2
+    transfers = [(0.05, 0), (supply, 0), (0.1, -half), (half, 0.3), (-0.3, -half)]
+    outputs = [(1, 0.3 * supply, 0), (1, supply, -half), (-0.5, 0.4 * supply, 0), (-1, 0, -supply)]
+    sweeps = []
+    for temp in TEMPERATURES:
+        for d, b in transfers:
+            sweeps.append(Sweep(bias(d, -0.5, b, temp), "g", sign * gate_step, "ds"[d > 0]))
+        for way, g, b in outputs:
+            start = bias(0.004 * way, g, b, temp)
+            sweeps.append(Sweep(start, "d", sign * way * drain_step, "ds"[way > 0]))
+    biases = [
+        bias(0.0, supply, 0, 27),
+        bias(0.05, 0.3 * supply, 0, -40),
+        bias(supply, 0.6 * supply, 0, 27),
+        bias(half, 0.1 * supply, -0.5, 125),
+        bias(-0.3, half, -half, 125),
+        bias(0.2, -2.0, 0.5, 27),
+    ]
+    ramp = (bias(0, -1.5, -0.2, 27), bias(0.3 * supply, supply, -0.5, 27))
+    sweeps.sort(key=lambda sweep: sweep.grounded)
+    return Plan(card, _instances(card), sweeps, biases, ramp)
+
+
+def _instances(card: Card) -> list[dict[str, float]]:
+    """The card's own size, the model's other geometries, and every other instance parameter."""
+    stated = {"ad": 3e-12, "as": 5e-12, "pd": 9e-6, "ps": 13e-6}
+    extras = {"m": 3.0, "dtemp": 15.0} | {n: v for n, v in stated.items() if n in card.values}
+    candidates = [{}, *map(dict, card.model.geometries), extras]
+    return [instance for instance in candidates if _is_possible(card, instance)]
+
+
+def _is_possible(card: Card, instance: Mapping[str, float]) -> bool:
+    try:
+        Device(card.updated(instance))
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,99 @@
+"""The files to be checked: freshly generated, or as they lie in a folder."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from ..codegen.header import card_in_header
+from ..codegen.library import check_names, pure_subcircuit, wrapper
+from ..codegen.veriloga import verilog_a
+from ..reference.card import Card
+from ..reference.card_file import find_card
+from ..reference.device import Device
+from ..reference.errors import InputError
+from ..reference.files import read_text
+from ..reference.registry import model_names
+from ..reference.units import parse_number
+
+VERILOG_A, SUBCIRCUIT = FORMS = ("verilog-a", "subcircuit")
+OSDI_NAME = "module.osdi"
+_SIZE_LIMIT = 20_000_000
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One form of one variant of a card. `module` is the Verilog-A that `netlist` loads."""
+
+    card: Card
+    variant: str
+    form: str
+    netlist: str
+    module: str = ""
+
+    @property
+    def model_line(self) -> dict[str, float]:
+        """The parameters on the wrapper's `.model` line."""
+        joined = re.sub(r"\n\s*\+", " ", self.netlist)
+        line = re.search(r"^\s*\.model\b.*", joined, re.M | re.I)
+        pairs = re.findall(r"(\w+)\s*=\s*([^\s)]+)", line[0]) if line else []
+        return {name.lower(): parse_number(value) for name, value in pairs}
+
+
+def subjects_of(cards: Sequence[Card], forms: Sequence[str], folder: Path | None) -> list[Subject]:
+    """Each card as it is, mirrored, and with every effect on, which reaches code that it skips."""
+    check_names(cards)
+    subjects, modules = [], dict[str, str]()
+    for card in cards:
+        Device(card)
+        model = card.model.name
+        variants = {card.mirrored().type: card.mirrored()}
+        if model not in modules:
+            variants["all effects"] = Card(card.name, card.model, card.type).with_every_effect()
+            modules[model] = "" if VERILOG_A not in forms else _module(card, folder)
+        if VERILOG_A in forms:
+            own = _reloaded(_read(folder, f"{card.name}.lib")) if folder else _wrapper(card)
+            subjects.append(Subject(card, card.type, VERILOG_A, own, modules[model]))
+            for name, other in variants.items():
+                subjects.append(Subject(other, name, VERILOG_A, _wrapper(other), modules[model]))
+        if SUBCIRCUIT in forms:
+            own = _read(folder, f"{card.name}.sub") if folder else pure_subcircuit(card)
+            subjects.append(Subject(card, card.type, SUBCIRCUIT, own))
+            # A subcircuit serves one card, so variants say nothing about the one in a folder.
+            for name, other in () if folder else variants.items():
+                subjects.append(Subject(other, name, SUBCIRCUIT, pure_subcircuit(other)))
+    return subjects
+
+
+def cards_in(folder: Path) -> list[Card]:
+    """The card of each netlist in `folder`: a file there or in cards/, or else its header."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: is not a folder")
+    cards = {}
+    for path in sorted([*folder.glob("*.sub"), *folder.glob("*.lib")]):
+        files = [place / f"{path.stem}.toml" for place in (folder, folder / "cards")]
+        stored = next((find_card(file) for file in files if file.is_file()), None)
+        card = stored or card_in_header(read_text(path, _SIZE_LIMIT), path.stem, str(path))
+        if not card and path.stem not in model_names():
+            raise InputError(f"{path}: has no card; name the cards to check on the command line")
+        cards.setdefault(path.stem, card or find_card(path.stem))
+    if not cards:
+        raise InputError(f"{folder}: holds no .sub or .lib file to check")
+    return list(cards.values())
+
+
+def _module(card: Card, folder: Path | None) -> str:
+    return _read(folder, f"{card.model.name}.va") if folder else verilog_a(card.model)
+
+
+def _wrapper(card: Card) -> str:
+    return wrapper(card, PurePath(OSDI_NAME))
+
+
+def _reloaded(netlist: str) -> str:
+    """A stored wrapper, loading the module that was compiled afresh."""
+    return re.sub(r"^\s*pre_osdi\s.*", f"pre_osdi {OSDI_NAME}", netlist, flags=re.M | re.I)
+
+
+def _read(folder: Path, name: str) -> str:
+    return read_text(folder / name, _SIZE_LIMIT)

@@ -1,0 +1,104 @@
+"""The test bench in VACASK, which instantiates the compiled module directly."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codegen.layout import render
+from ..codegen.veriloga import module_name, parameter_name
+from .bench import NOISE_TERMINALS, Bench, Measured, charge_moved, vector
+from .ngspice import Vectors
+from .plan import AC_FREQUENCIES, NOISE_FREQUENCIES, RAMP_SECONDS, RAMP_STEPS, Plan, Sweep
+from .vacask import Vacask
+
+
+class VacaskBench(Bench):
+    """`model_line` holds the parameters of the `.model` line in the card's `.lib`."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        folder: Path,
+        time_limit: float,
+        vacask: Vacask,
+        osdi: str,
+        model_line: Mapping[str, float],
+    ) -> None:
+        super().__init__(plan, folder, time_limit)
+        self.vacask = vacask
+        self.osdi = osdi
+        self.model_line = model_line
+
+    def measure(self) -> Measured:
+        plan, terminals = self.plan, self.plan.card.model.terminals
+        dc = self._run("dc", "d") | self._run("dc", "s")
+        ac, noise, tran = map(self._run, ("ac", "noise", "tran"))
+        biases, sweeps = range(len(plan.biases)), list(enumerate(plan.sweeps))
+
+        def read(results: dict[str, Vectors], analysis: str, name: str, length: int) -> NDArray:
+            return vector(results.get(analysis, {}), name, length)
+
+        def swept(i: int, k: int, sweep: Sweep) -> list[NDArray]:
+            # VACASK stops within its tolerance, so each point is solved twice and the second kept.
+            return [
+                read(dc, f"dc{k}", f"v{i}{t}:flow(br)", 2 * sweep.count)[1::2] for t in terminals
+            ]
+
+        currents = [[swept(i, k, sweep) for k, sweep in sweeps] for i in self.indices]
+        y = [
+            [
+                [
+                    [
+                        read(ac, f"ac{k}", f"v{i}{q}{p}:flow(br)", len(AC_FREQUENCIES))
+                        for q in terminals
+                    ]
+                    for p in terminals
+                ]
+                for k in biases
+            ]
+            for i in self.indices
+        ]
+        densities = [
+            [
+                [
+                    read(noise, f"noise{k}_{i}{t}", "onoise", len(NOISE_FREQUENCIES))
+                    for t in NOISE_TERMINALS
+                ]
+                for k in biases
+            ]
+            for i in self.indices
+        ]
+        charge = [
+            charge_moved(tran.get("ramp", {}), f"v{i}g:flow(br)", RAMP_SECONDS)
+            for i in self.indices
+        ]
+        return Measured(
+            np.array(currents), np.moveaxis(y, -1, 2), np.real(densities), np.array(charge)
+        )
+
+    def _run(self, analysis: str, grounded: str = "s") -> dict[str, Vectors]:
+        card = self.plan.card
+        sized = {n: v for n, v in card.values.items() if card.model.declared[n].instance}
+        deck = self.folder / f"{analysis}.sim"
+        text = render(
+            "bench.sim.j2",
+            plan=self.plan,
+            analysis=analysis,
+            grounded=grounded,
+            osdi=self.osdi,
+            module=module_name(card.model),
+            model_line=self.model_line,
+            instances=[
+                {parameter_name(name): value for name, value in (sized | instance).items()}
+                for instance in self.plan.instances
+            ],
+            noise_terminals=NOISE_TERMINALS,
+            ac_frequencies=AC_FREQUENCIES,
+            noise_frequencies=NOISE_FREQUENCIES,
+            ramp_seconds=RAMP_SECONDS,
+            ramp_steps=2 * RAMP_STEPS,
+        )
+        deck.write_text(text)
+        return self.vacask.run(deck, self.time_limit)
