@@ -62,6 +62,8 @@ def streamlined(program: Program) -> Program:
             return graph.apply("add", args[0], offset)
         if node.op not in ("mul", "div") or node.level <= Level.INSTANCE:
             return None
+        if node.op == "div" and args[1].op == "const" and abs(args[1].data) >= 1:
+            return None
         fixed, varying = zip(*(factors(graph, arg) for arg in args), strict=True)
         if node.op == "mul" and varying[0] is varying[1] and varying[0].args:
             product = graph.apply("pow", varying[0], graph.const(2))

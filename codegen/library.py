@@ -15,7 +15,7 @@ from .openvaf import compile_module
 from .subcircuit import subcircuit
 from .veriloga import module_name, parameter_name, verilog_a
 
-_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
+_NAME = re.compile(r"[A-Za-z0-9_]+")
 # ngspice acts on these even between quotes, and has no way to escape them.
 _UNQUOTABLE = re.compile(r"""['"`$;!{}\\\x00-\x1f\x7f]|//""")
 
@@ -80,7 +80,13 @@ def check_names(cards: Sequence[Card]) -> None:
         if not _NAME.fullmatch(card.name):
             raise InputError(
                 f"{card.name!r} cannot name a subcircuit; rename the card's file, using only "
-                "letters, digits, '_', '-' and '.'"
+                "letters, digits and '_'"
+            )
+        if card.name.lower() in card.model.declared or card.name.lower().removesuffix("_op") in set(
+            names
+        ) - {card.name.lower()}:
+            raise InputError(
+                f"the name {card.name!r} is taken in the netlist; rename the card's file"
             )
         if names.count(card.name.lower()) > 1:
             raise InputError(f"two cards are named {card.name!r}, and SPICE ignores letter case")

@@ -45,8 +45,9 @@ class Printer(ABC):
         first = node.args[0]
         if node.op in self.operators:
             symbol, binding = self.operators[node.op]
-            # Only + - * / chain to the left; the languages disagree on the order of the rest.
+            # The languages disagree on the order of && and ||, so a mixture is bracketed.
             left = {LOGIC: ATOM, COMPARISON: SUM}.get(binding, binding)
+            left = LOGIC if binding == LOGIC and first.op == node.op else left
             right = ATOM if binding == LOGIC else binding + 1
             return self.text(first, left) + symbol + self.text(node.args[1], right), binding
         match node.op:

@@ -98,7 +98,7 @@ def _sources(program: Program, polarity: int) -> list[Contribution]:
         elif item.kind == "charge":
             key, value = (
                 (plus, minus, item.guard),
-                graph.apply("div", item.value, graph.const(UNIT_CAPACITANCE)),
+                graph.apply("mul", graph.const(round(1 / UNIT_CAPACITANCE)), item.value),
             )
             if key in merged:
                 value = graph.apply("add", merged[key].value, value)

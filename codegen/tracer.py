@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from ..reference import values
 from ..reference.dual import Dual
 from ..reference.errors import InputError
 from ..reference.values import Value
@@ -52,9 +53,12 @@ class Tracer:
         node = self._node(value)
         return node if node.op in CONDITIONS else self.graph.apply("ne", node, self.graph.const(0))
 
-    def apply(self, op: str, *values: Value) -> "Symbol":
+    def apply(self, op: str, *operands: Value) -> "Symbol":
         conditions = {"select": 1, "and": 2, "or": 2, "not": 1}.get(op, 0)
-        args = [*map(self.condition, values[:conditions]), *map(self.number, values[conditions:])]
+        args = [
+            *map(self.condition, operands[:conditions]),
+            *map(self.number, operands[conditions:]),
+        ]
         return self.symbol(self.graph.apply(op, *args))
 
     def _node(self, value: Value) -> Node:
@@ -68,7 +72,9 @@ class Tracer:
             refuse(f"the constant {value} cannot be generated; use a finite number")
         # Python folds 0.1 * 0.1 to 0.010000000000000002; print what was meant.
         short = float(f"{value:.8g}")
-        return self.graph.const(short if math.isclose(value, short, rel_tol=5e-16) else value)
+        return self.graph.const(
+            short if math.isclose(value, short, rel_tol=5e-16) else float(value)
+        )
 
 
 class Symbol(NDArrayOperatorsMixin):
@@ -127,7 +133,7 @@ def model_frames() -> list[FrameType]:
     frame: FrameType | None = sys._getframe(1)
     while frame and frame.f_code is not run_model.__code__:
         module = frame.f_globals.get("__name__", "")
-        if not module.startswith(("numpy.", f"{__package__}.")):
+        if not module.startswith(("numpy.", f"{__package__}.", values.__name__)):
             frames.append(frame)
         frame = frame.f_back
     return frames

@@ -125,7 +125,8 @@ def _variables(program: Program, nodes: list[Node], first_output: int) -> dict[N
     """The nodes that get a variable: those that Python named, and those used more than once."""
     namespace = Namespace(
         {*reserved.VERILOG_A, *program.model.declared, *program.model.terminals}
-        | {item.name for item in (*program.nodes, *program.readings)}
+        | {node.name for node in program.nodes}
+        | {reading.name for reading in program.readings}
     )
     uses, wanted = use_counts(root for root, _ in program.roots()), descriptive_names(nodes)
     results = {reading.value for reading in program.readings}
@@ -205,10 +206,19 @@ def _lines(statements: list[_Statement], printer: Printer, depth: int, said: set
     indent = 12 + 4 * depth
     pad = " " * indent
 
+    current = ""
+
     def announce(statement: _Statement) -> None:
-        if statement.comment and statement.comment + statement.part not in said:
-            said.add(statement.comment + statement.part)
-            lines.extend([*([""] if lines else []), f"{pad}// {statement.comment}"])
+        """A blank line where the subject changes, and its comment the first time."""
+        nonlocal current
+        subject = statement.comment + statement.part
+        if statement.comment and subject != current:
+            lines.extend([""] if lines else [])
+            lines.extend(
+                [] if subject in said else wrapped(f"// {statement.comment}", indent, f"{pad}// ")
+            )
+            said.add(subject)
+            current = subject
 
     for condition, group in groupby(statements, lambda s: (*s.scope[depth:], (None,))[0][0]):
         run = list(group)

@@ -74,7 +74,10 @@ class NgspiceBench(Bench):
             charge_moved(results("tran ")[0], f"v{i}g#branch", RAMP_SECONDS) for i in self.indices
         ]
         return Measured(
-            np.array(dc), np.moveaxis(y, -1, 2), by_bias.swapaxes(0, 1) ** 2, np.array(charge)
+            np.array(dc),
+            np.moveaxis(np.array(y), -1, 2),
+            by_bias.swapaxes(0, 1) ** 2,
+            np.array(charge),
         )
 
     def _deck(self, analysis: str, grounded: str = "s") -> str:

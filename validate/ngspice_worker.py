@@ -26,7 +26,8 @@ def main(request: Path, response: Path) -> None:
     session, replies = Session(), []
     for command in json.loads(request.read_text()):
         session.exec_command(command)
-        log, vectors = f"{session.stdout}\n{session.stderr}", {}
+        log = f"{session.stdout}\n{session.stderr}"
+        vectors: dict[str, Any] = {}
         plots = [name for name in session.plot_names if name != "const"]
         for plot in reversed(plots):
             vectors |= {n.lower(): v._data for n, v in session.plot(None, plot).items()}

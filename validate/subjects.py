@@ -69,7 +69,7 @@ def cards_in(folder: Path) -> list[Card]:
     """The card of each netlist in `folder`: a file there or in cards/, or else its header."""
     if not folder.is_dir():
         raise InputError(f"{folder}: is not a folder")
-    cards = {}
+    cards: dict[str, Card] = {}
     for path in sorted([*folder.glob("*.sub"), *folder.glob("*.lib")]):
         files = [place / f"{path.stem}.toml" for place in (folder, folder / "cards")]
         stored = next((find_card(file) for file in files if file.is_file()), None)

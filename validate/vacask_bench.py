@@ -75,7 +75,10 @@ class VacaskBench(Bench):
             for i in self.indices
         ]
         return Measured(
-            np.array(currents), np.moveaxis(y, -1, 2), np.real(densities), np.array(charge)
+            np.array(currents),
+            np.moveaxis(np.array(y), -1, 2),
+            np.real(densities),
+            np.array(charge),
         )
 
     def _run(self, analysis: str, grounded: str = "s") -> dict[str, Vectors]:

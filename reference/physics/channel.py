@@ -67,8 +67,8 @@ def limit(transport: Transport, body: Gating, level: Value) -> Limit:
     degradation = 1 + transport.theta_0 + field_terms
     free_bend = transport.theta_c / degradation
     bend = when(transport.may_lose_peak, lambda: _real_rooted(free_bend, level), free_bend)
-    vdsat = when(transport.saturates_early, lambda: saturation_drop(level, bend), level)
-    return Limit(degradation, bend, vdsat)
+    peak_drop = when(transport.saturates_early, lambda: saturation_drop(level, bend), level)
+    return Limit(degradation, bend, peak_drop)
 
 
 def _real_rooted(bend: Value, level: Value) -> Value:
@@ -87,10 +87,12 @@ def channel_flow(
     Vds and rises with it.
     """
     level_high = higher_level(law, drive, span)
-    degradation, free_bend, vdsat = limit(transport, body, level_high)
-    level_peak = when(transport.saturates_early, lambda: hold(level_high - vdsat))
-    source_end = law.at(drive - level_peak)
-    drain_end = law.at(drive - level_peak - span.vds)
+    degradation, free_bend, peak_drop = limit(transport, body, level_high)
+    level_peak = when(transport.saturates_early, lambda: hold(level_high - peak_drop))
+    drive_to_peak = drive - level_peak
+    source_end = law.at(drive_to_peak)
+    drain_end = law.at(drive_to_peak - span.vds)
+    # Unpacking gives the generated variables their names.
     (_inversion_s, level_s, _), (_inversion_d, level_d, _) = source_end, drain_end
     long_channel = (_integral(level_s, law) - _integral(level_d, law)) / 2
 
@@ -106,8 +108,8 @@ def channel_flow(
     shortening = when(transport.modulated, lambda: _shortening(transport, span.size - drop_size))
     weakening = (1 + shortening) / degradation
     correction = hold(weakening * (body.slope + extra_charge), positive=True, start=1)
-    current = transport.gain * correction * long_channel
-    return Flow(current, transport.gain * weakening, source_end, drain_end, bend)
+    channel_current = transport.gain * correction * long_channel
+    return Flow(channel_current, transport.gain * weakening, source_end, drain_end, bend)
 
 
 def higher_level(law: InversionLaw, drive: Value, span: Span) -> Value:

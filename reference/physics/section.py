@@ -91,7 +91,8 @@ def add_section(
     drive = section.drive
     flow = channel_flow(section.transport, section.body, section.law, drive, ends.span)
     net.current(ends.drain, ends.source, flow.current)
-    net.current(ends.drain, ends.source, p.gleak * ends.span.vds)
+    leakage = p.gleak * ends.span.vds
+    net.current(ends.drain, ends.source, leakage)
     if not net.complete:
         return
     body = charge_body() if charge_body else section.body

@@ -31,9 +31,9 @@ def fermi_potential(doping: Value, kelvin: Value = 300.0) -> Value:
     return thermal_voltage(kelvin) * softplus(np.log(doping / INTRINSIC_DENSITY) - log_intrinsic)
 
 
-def depletion_depth(doping: Value, potential: Value) -> Value:
-    """Depth in metres of the depletion layer that carries `potential`."""
-    return np.sqrt(2 * EPSILON_SILICON * potential / (ELEMENTARY_CHARGE * doping))
+def depletion_depth(doping: Value, phi: Value) -> Value:
+    """Depth in metres of the depletion layer that carries the potential `phi`."""
+    return np.sqrt(2 * EPSILON_SILICON * phi / (ELEMENTARY_CHARGE * doping))
 
 
 def body_factor(doping: Value, cox: Value) -> Value:
@@ -44,5 +44,5 @@ def body_factor(doping: Value, cox: Value) -> Value:
 def bulk_threshold(vt0: Value, gamma: Value, phi: Value, vsb: Value) -> Value:
     """Threshold with the body effect."""
     # Forward bias cannot undo more than the whole surface potential.
-    potential = smooth_positive(phi + vsb, 0.05)
-    return vt0 + gamma * (np.sqrt(potential) - np.sqrt(smooth_positive(phi, 0.05)))
+    band_bending = smooth_positive(phi + vsb, 0.05)
+    return vt0 + gamma * (np.sqrt(band_bending) - np.sqrt(smooth_positive(phi, 0.05)))

@@ -1,0 +1,94 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import mosforge
+from support import FORMS, MODELS, TIGHT, drain_current, simulate
+
+CARD = 'model = "halo"\ntype = "pmos"\n[parameters]\nlhd = 0\nvt_halo = "450m"\nl = "0.3u"\n'
+
+
+def test_a_card_goes_into_a_deck_in_another_folder(cli, tmp_path):
+    (tmp_path / "2p_ch.toml").write_text(CARD)
+    assert cli("generate", "2p_ch.toml", "-o", "my models")[0] == 0
+    names = sorted(path.name for path in (tmp_path / "my models").iterdir())
+    assert names == ["2p_ch.lib", "2p_ch.sub", "halo.osdi", "halo.va"]
+    (tmp_path / "my circuit").mkdir()
+    expected = mosforge.load(tmp_path / "2p_ch.toml", w=5e-6, m=2).dc(vd=-1, vg=-1.2).id
+    for form in FORMS:
+        deck = f'.include "../my models/2p_ch.{form}"\n{TIGHT}\nvd d 0 -1\nvg g 0 -1.2\n'
+        [op] = simulate(deck + "X1 d g 0 0 2p_ch w=5u m=2", "op", folder=tmp_path / "my circuit")
+        assert drain_current(op) == approx(expected, rel=1e-7)
+
+
+def test_stored_netlists_are_checked_against_their_card(cli, tmp_path):
+    cli("generate", "elt", "--set", "sides=8", "tox=5n")
+    status, output, progress = cli("validate", "--netlists", "out", "--json", "report.json")
+    assert (status, "PASSED" in output, "[4/4]" in progress) == (0, True, True)
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert report["passed"] and {"ngspice", "openvaf"} <= report["tools"].keys()
+    assert all(row["worst_error"] < row["tolerance"] for row in report["results"])
+    assert cli("validate", "elt", "--netlists", "out", "--form", "verilog-a")[0] == 1
+
+
+def test_output_is_the_same_in_every_process(tmp_path):
+    for seed in "12":
+        command = [sys.executable, "-m", "mosforge", "generate", *MODELS, "-o", tmp_path / seed]
+        options = ["--no-osdi", "--osdi-dir", "."]
+        subprocess.run(command + options, env={"PYTHONHASHSEED": seed}, check=True)
+    first, second = ({p.name: p.read_bytes() for p in (tmp_path / s).iterdir()} for s in "12")
+    assert len(first) == 3 * len(MODELS)
+    assert first == second
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["generate", "hallo"], "did you mean 'halo'"),
+        (["generate", "absent.toml"], "absent.toml: cannot be read"),
+        (["generate", "halo", "--set", "lhs=0.06"], "--set lhs=0.06: lhs = 0.06 is outside"),
+        (["generate", "halo", "--set", "lhs"], "NAME=VALUE"),
+        (["generate", "gcsoi", "--set", "lld=1m"], "lld must be less than l"),
+        (["generate", "my card.toml"], "cannot name a subcircuit"),
+        (["generate", "halo", "-o", "it's"], "cannot load a module from a path"),
+        (["generate", "halo", "-o", "my card.toml/out"], "cannot be written"),
+        (["sweep", "halo", "--vg", "0:1"], "START:STOP:STEP"),
+        (["sweep", "halo", "--vg", "0:1:1e-12"], "more than"),
+        (["sweep", "halo", "--show", "gmm"], "did you mean 'gm'"),
+        (["sweep", "halo", "-o", "plot.doc"], "must end in"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(arguments, cause, cli, tmp_path):
+    (tmp_path / "my card.toml").write_text(CARD)
+    status, _, errors = cli(*arguments)
+    assert status == 2
+    assert cause in errors
+    assert [path.name for path in tmp_path.iterdir()] == ["my card.toml"]
+
+
+def test_list_show_and_doctor(cli, tmp_path):
+    assert all(model in cli("list")[1] for model in MODELS)
+    assert "Length of the source halo" in cli("show", "halo")[1]
+    (tmp_path / "starter.toml").write_text(cli("show", "gcsoi", "--card")[1])
+    assert mosforge.load("starter.toml").parameters == mosforge.load("gcsoi").parameters
+    status, output, _ = cli("doctor")
+    assert (status, "checked in ngspice" in output) == (0, True)
+
+
+def test_sweep_prints_csv_or_draws(cli, tmp_path):
+    arguments = "sweep", "rseries", "--vd", "-1:5:0.5", "--vg", "2,5", "--set", "delta=0", "dibl=0"
+    rows = list(csv.DictReader(io.StringIO(cli(*arguments)[1])))
+    assert len(rows) == 26
+    assert [float(rows[-1][name]) for name in ("vd", "vg", "id")] == approx([5, 5, 3.1805e-3], 1e-3)
+    assert cli(*arguments, "-o", "curves.png")[0] == 0
+    assert (tmp_path / "curves.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_help_does_not_import_numpy():
+    code = "import sys, mosforge.cli; mosforge.cli.build_parser(); sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
