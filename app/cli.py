@@ -5,11 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .commands import catalogue, doctor, generate, sweep, validate
+from .commands import catalogue, check, doctor, generate, sweep, validate
 from .reference.errors import MosforgeError
 from .reference.version import VERSION
 
-_COMMANDS = (generate, validate, catalogue, sweep, doctor)
+_COMMANDS = (generate, validate, check, catalogue, sweep, doctor)
 
 
 def build_parser() -> argparse.ArgumentParser:

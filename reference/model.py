@@ -1,7 +1,7 @@
 """What a model declares about itself."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from .errors import InputError, suggestion
@@ -9,6 +9,24 @@ from .network import Network
 from .parameters import UNIVERSAL, Parameter, Values
 
 MOSFET_TERMINALS = ("d", "g", "s", "b")
+
+Settings = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What the benchmark tests must know of one device, beyond the parameters all models share.
+
+    The first two say why source and drain differ, if they do. `long` makes the device long and
+    free of its own short-channel effects, and `plain` then makes its mobility constant. `pieces`
+    cut the long device in two, source side first.
+    """
+
+    unequal_channel: str = ""
+    unequal_diffusions: str = ""
+    long: Settings = field(default_factory=dict)
+    plain: Settings = field(default_factory=dict)
+    pieces: tuple[Settings, Settings] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +44,7 @@ class Model:
     terminals: tuple[str, ...] = MOSFET_TERMINALS
     geometries: Sequence[Mapping[str, float]] = ()
     supply: float = 3.0
+    structure: Callable[[Values], Structure] | None = None
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:

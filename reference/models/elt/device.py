@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model import Model
+from ...model import Model, Structure
 from ...network import Network
 from ...parameters import Parameter, Values, switch, with_defaults, without
 from ...physics import effects, silicon
@@ -81,7 +81,7 @@ def build(net: Network, p: Values) -> None:
     body = BulkBody(net.voltage("g", "b"), vt0, gamma, 2 * phi_f, curved=True)
     transport = effects.symmetric_transport(p, shape, shape, thermal, ends.vsb_low)
     transport = transport._replace(theta_2=p.theta2 + theta_rough)
-    lowering = effects.barrier_lowering(p, length, ends.span.size)
+    lowering = effects.barrier_lowering(p, length, ends.span.size, ends.vsb_low)
     under_gate = Shape(gate_area / length, length)
     section = Section(ends, under_gate, body, SquareLaw(p.nweak * thermal.vt), transport, lowering)
     add_section(net, p, section, thermal)
@@ -91,6 +91,17 @@ def build(net: Network, p: Values) -> None:
         add_outputs(net, vth, section_vdsat(section, thermal))
 
 
+def structure(p: Values) -> Structure:
+    length = max(p.l, 10e-6)
+    inner, outer = {"l": length / 2}, {"l": length / 2, "api": p.api + length / 2}
+    return Structure(
+        unequal_diffusions="one diffusion lies inside the gate and the other around it",
+        long={"l": length, "swrolloff": 0},
+        plain={"ksr": 0},
+        pieces=(outer, inner) if p.inner_drain else (inner, outer),
+    )
+
+
 MODEL = Model(
     name="elt",
     title="Enclosed-layout transistor with a regular polygonal gate",
@@ -98,6 +109,7 @@ MODEL = Model(
     'CMOS short-channel gate enclosed transistors"',
     parameters=PARAMETERS,
     build=build,
+    structure=structure,
     geometries=(
         {"api": 1e-6, "l": 0.5e-6, "sides": 8},
         {"api": 3e-6, "l": 10e-6, "inner_drain": 0},

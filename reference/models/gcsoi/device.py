@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model import Model
+from ...model import Model, Structure
 from ...network import Network
 from ...parameters import Parameter, Values, with_defaults
 from ...physics import effects
@@ -90,7 +90,7 @@ def build(net: Network, p: Values) -> None:
         vt0 = film.vthf + effects.threshold_shift(p, whole.width / p.nf, length, thermal.warming)
         shape, ends = Shape(whole.width, length), ends_of(net, drain, source, thermal)
         transport = effects.symmetric_transport(p, whole, shape, thermal, outer.vsb_low, mobility)
-        lowering = effects.barrier_lowering(p, length, ends.span.size)
+        lowering = effects.barrier_lowering(p, length, ends.span.size, outer.vsb_low)
         section = Section(ends, shape, DepletedFilm(vgb, vt0, film.n), law, transport, lowering)
         add_section(net, p, section, thermal)
         return section
@@ -118,6 +118,17 @@ def add_buried_oxide(net: Network, p: Values) -> None:
     net.charge("s", "b", box_s * net.voltage("s", "b"))
 
 
+def structure(p: Values) -> Structure:
+    length = max(p.l, 10e-6)
+    light = p.lld * length / p.l
+    cut = (length - light) / 2
+    return Structure(
+        unequal_channel="the film is lightly doped at the drain only" if p.lld > SHORTEST else "",
+        long={"l": length, "lld": light},
+        pieces=({"l": cut, "lld": 0}, {"l": length - cut}),
+    )
+
+
 MODEL = Model(
     name="gcsoi",
     title="Graded-channel fully depleted SOI MOSFET; b is the back gate",
@@ -125,5 +136,6 @@ MODEL = Model(
     'Model Valid for Graded-Channel Devices"',
     parameters=PARAMETERS,
     build=build,
+    structure=structure,
     geometries=({"w": 5e-6, "l": 2e-6, "lld": 1e-6, "nf": 2}, {"w": 18e-6, "l": 4e-6, "lld": 0}),
 )

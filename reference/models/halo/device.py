@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Model
+from ...model import Model, Structure
 from ...network import Network
 from ...parameters import Parameter, Values, with_defaults
 from ...physics import effects
@@ -38,6 +38,8 @@ PARAMETERS = (
     Parameter("gamma_centre", 0, "V^0.5", 0, 3, "Body factor of the centre", 0.2),
     Parameter("phi", 0.8, "V", 0.1, 2, "Surface potential at threshold"),
     Parameter("u_halo", 1, "", 0.05, 2, "Mobility of the halos over that of the centre", 0.8),
+    Parameter("vt_overlap", 0, "V", -2, 2, "Threshold rise, times exp(-L/loverlap)", 0.2),
+    Parameter("loverlap", 1.5e-7, "m", 1e-8, 5e-6, "Length over which the halos' tails add up"),
     *effects.TRANSPORT,
     *effects.THRESHOLD,
     *effects.TEMPERATURE,
@@ -78,15 +80,16 @@ def build(net: Network, p: Values) -> None:
     whole = effects.straight_shape(net, p)
     lengths = section_lengths(p, whole.length)
     vt_shift = effects.threshold_shift(p, whole.width / p.nf, whole.length, thermal.warming)
-    vt0_halo = p.vt_halo + vt_shift
-    vt0_centre = p.vt_centre + lengths.merged * (p.vt_halo - p.vt_centre) + vt_shift
+    overlap_shift = p.vt_overlap * np.exp(-whole.length / p.loverlap)
+    vt0_halo = p.vt_halo + vt_shift + overlap_shift
+    vt0_centre = p.vt_centre + lengths.merged * (p.vt_halo - p.vt_centre) + vt_shift + overlap_shift
     gamma_mixed = p.gamma_centre + lengths.merged * (p.gamma_halo - p.gamma_centre)
     u_centre = 1 + lengths.merged * (p.u_halo - 1)
     law = SquareLaw(p.nweak * thermal.vt)
 
     vgb = net.voltage("g", "b")
     outer = ends_of(net, "d", "s", thermal)
-    lowering = effects.barrier_lowering(p, whole.length, outer.span.size)
+    lowering = effects.barrier_lowering(p, whole.length, outer.span.size, outer.vsb_low)
     halo = net.labelled("halo", lambda: BulkBody(vgb, vt0_halo, p.gamma_halo, p.phi))
     centre = net.labelled("ctr", lambda: BulkBody(vgb, vt0_centre, gamma_mixed, p.phi))
 
@@ -125,11 +128,21 @@ def build(net: Network, p: Values) -> None:
         net.part("op", add_barrier_outputs)
 
 
+def structure(p: Values) -> Structure:
+    length = max(p.l, 10e-6, 10 * (p.lhs + p.lhd))
+    return Structure(
+        unequal_channel="the two halos differ in length" if p.lhs != p.lhd else "",
+        long={"l": length},
+        pieces=({"l": length / 2, "lhd": 0}, {"l": length / 2, "lhs": 0}),
+    )
+
+
 MODEL = Model(
     name="halo",
     title="Halo-implanted MOSFET, in three sections",
     source='C. C. McAndrew and P. G. Drennan, "Analysis of Halo Implanted MOSFETs"',
     parameters=PARAMETERS,
     build=build,
+    structure=structure,
     geometries=({"w": 2e-6, "l": 0.13e-6}, {"w": 20e-6, "l": 5e-6, "nf": 4}),
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model import Model
+from ...model import Model, Structure
 from ...network import Network
 from ...parameters import Parameter, Values, switch, with_defaults, without
 from ...physics import effects
@@ -90,7 +90,7 @@ def build(net: Network, p: Values) -> None:
     vgb = net.voltage("g", "b")
     ends = ends_of(net, drain, source, thermal)
     threshold = hold(bulk_threshold(vt0_shifted, p.gamma, p.phi, ends.vsb_low))
-    lowering = effects.barrier_lowering(p, shape.length, ends.span.size)
+    lowering = effects.barrier_lowering(p, shape.length, ends.span.size, ends.vsb_low)
     flow = transport(p, shape, thermal, ends, folded_rss, folded_rsd)
     channel = Overdrive(vgb - ends.vsb_low - threshold, ends.vsb_low, 1 + p.delta)
     section = Section(ends, shape, channel, SquareLaw(p.nweak * thermal.vt), flow, lowering)
@@ -105,6 +105,15 @@ def build(net: Network, p: Values) -> None:
         add_outputs(net, threshold - lowering, section_vdsat(section, thermal))
 
 
+def structure(p: Values) -> Structure:
+    length = max(p.l, 10e-6)
+    return Structure(
+        unequal_channel="rss and rsd differ" if p.rss != p.rsd else "",
+        long={"l": length, "rss": 0, "rsd": 0},
+        pieces=({"l": length / 2}, {"l": length / 2}),
+    )
+
+
 MODEL = Model(
     name="rseries",
     title="Submicron MOSFET with large series resistance",
@@ -112,6 +121,7 @@ MODEL = Model(
     'Submicron MOSFETs and Its Effect on Their Characteristics"',
     parameters=PARAMETERS,
     build=build,
+    structure=structure,
     geometries=({"w": 1e-6, "l": 0.7e-6}, {"w": 20e-6, "l": 10e-6, "nf": 4}),
     supply=5.0,
 )

@@ -1,0 +1,72 @@
+"""`mosforge check`."""
+
+import argparse
+from pathlib import Path
+
+from ..reference.errors import InputError
+from .options import CARD_HELP, Commands, add_set_option, changed_cards
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "check",
+        help="run the Coalition's variants and the benchmark tests on a card",
+        description="Test a device's symmetry, smoothness, charges and noise, and that it is the "
+        "same when flipped, mirrored or multiplied.",
+    )
+    parser.add_argument("card", nargs="?", metavar="CARD", help=CARD_HELP)
+    add_set_option(parser)
+    parser.add_argument("--peer", choices=("bsim4", "psp103"), help="test this in place of a card")
+    parser.add_argument(
+        "--form",
+        choices=("verilog-a", "subcircuit", "reference"),
+        help="the form of the card to test (default: verilog-a)",
+    )
+    parser.add_argument("--only", nargs="+", metavar="TEST", help="run only these tests")
+    parser.add_argument("-o", "--output", type=Path, metavar="FOLDER", help="plot each test here")
+    parser.add_argument("--json", type=Path, metavar="FILE", help="also write the results as JSON")
+    parser.add_argument(
+        "--qaspec", type=Path, metavar="FOLDER", help="export a qaSpec with reference results"
+    )
+    parser.add_argument(
+        "--timeout", type=float, default=300, metavar="SECONDS", help="for each simulator run"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..reference.files import write_files
+    from ..validate.checks.cards import specimen_of
+    from ..validate.checks.peers import peer_specimen
+    from ..validate.checks.qaspec import qaspec_files
+    from ..validate.checks.suite import TESTS, check
+
+    if bool(arguments.card) == bool(arguments.peer):
+        raise InputError("name either a CARD or a --peer, and name a card before --set or --only")
+    if not 0 < arguments.timeout < 1e6:
+        raise InputError("--timeout must be between 0 and a million seconds")
+    files: dict[Path, str | bytes] = {}
+    if arguments.peer:
+        if arguments.set or arguments.form or arguments.qaspec:
+            raise InputError("--set, --form and --qaspec need a CARD, not a --peer")
+        specimen = peer_specimen(arguments.peer, arguments.timeout)
+    else:
+        (card,) = changed_cards([arguments.card], arguments.set)
+        specimen = specimen_of(card, arguments.form or "verilog-a", arguments.timeout)
+        if arguments.qaspec:
+            files |= {arguments.qaspec / name: text for name, text in qaspec_files(card).items()}
+    report = check(specimen, arguments.only or TESTS)
+    print(report.as_text())
+    if arguments.json:
+        files[arguments.json] = report.as_json()
+    if arguments.output:
+        from ..plots import image_bytes
+        from ..validate.checks.figures import finding_figure
+
+        for verdict in report.verdicts:
+            if verdict.finding:
+                title = f"{report.name}, {verdict.test}: {verdict.status}"
+                figure = finding_figure(title, verdict.finding)
+                files[arguments.output / f"{verdict.test}.png"] = image_bytes(figure, "png")
+    write_files(files)
+    return report.exit_status

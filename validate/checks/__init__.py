@@ -1,0 +1,1 @@
+"""The Coalition's variants and the benchmark tests of a MOSFET model."""

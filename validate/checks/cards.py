@@ -1,0 +1,105 @@
+"""A card as a specimen, in any of its three forms."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import PurePath
+
+from ...codegen.library import pure_subcircuit, wrapper
+from ...codegen.openvaf import compile_module
+from ...codegen.veriloga import verilog_a
+from ...reference.card import Card
+from ...reference.device import Device
+from ...reference.errors import InputError, ToolError
+from ...reference.model import Structure
+from ...reference.parameters import Values
+from ..ngspice import HOW_TO_GET, Ngspice, find_ngspice
+from ..subjects import FORMS, OSDI_NAME, VERILOG_A
+from .ngspice_probe import NgspiceProbe
+from .reference_probe import ReferencePair, ReferenceProbe
+from .specimen import MULTIPLIER, Specimen
+
+REFERENCE = "reference"
+# Parameters of the shared physics; a model's own are in its `Structure`.
+_LONG = dict.fromkeys(("dl", "dibl", "dibl_short", "rolloff", "lclm", "ec", "rsw"), 0.0)
+_PLAIN = dict.fromkeys(("theta", "theta2", "thetab", "dvtw", "js", "jsw"), 0.0) | {"gleak": 1e-18}
+
+
+def specimen_of(card: Card, form: str = VERILOG_A, time_limit: float = 300) -> Specimen:
+    if form not in (*FORMS, REFERENCE):
+        raise InputError(f"form is {form!r}, but must be one of {', '.join((*FORMS, REFERENCE))}")
+    structure, values = structure_of(card), card.values
+    long = _with(card, _LONG).updated(structure.long)
+    plain = _with(long, _PLAIN).updated(structure.plain)
+    pieces = [plain.updated(piece) for piece in structure.pieces or ()]
+    specimen = Specimen(
+        card.name,
+        form,
+        ReferenceProbe(card),
+        card.model.supply,
+        long=ReferenceProbe(long) if structure.long else None,
+        split=(ReferenceProbe(plain), ReferencePair(*pieces)) if pieces else None,
+        unequal_channel=structure.unequal_channel,
+        unequal_diffusions=structure.unequal_diffusions,
+        noiseless="" if values.get("swnoise", 1) else "swnoise = 0 switches the noise off",
+        ideality=values.get("nweak", 1.0),
+        dtemp=values["dtemp"],
+    )
+    if form == REFERENCE:
+        return specimen
+    ngspice, files = find_ngspice(), {}
+    if form == VERILOG_A:
+        require_osdi(ngspice)
+        files[OSDI_NAME] = compile_module(verilog_a(card.model), f"{card.model.name}.va")
+
+    def probe(elements: str, *cards: Card, copies: float = 1) -> NgspiceProbe:
+        named = [replace(each, name=f"part{index}") for index, each in enumerate(cards)]
+        texts = [wrapper(c, PurePath(OSDI_NAME)) if files else pure_subcircuit(c) for c in named]
+        sign = cards[0].polarity
+        return NgspiceProbe(ngspice, "\n".join(texts), elements, files, sign, copies, time_limit)
+
+    straight, flipped = "X1 d g s b part0", "X1 s g d b part0"
+    in_series = "X1 mid g s b part0\nX2 d g mid b part1"
+    n_type, p_type = replace(card, type="nmos"), replace(card, type="pmos")
+    return replace(
+        specimen,
+        form=f"{form} in {ngspice.label}",
+        probe=probe(straight, card),
+        long=probe(straight, long) if structure.long else None,
+        split=(probe(straight, plain), probe(in_series, *pieces)) if pieces else None,
+        variants={
+            "standard": probe(straight, n_type),
+            "Flip_N": probe(flipped, n_type),
+            "noFlip_P": probe(straight, p_type),
+            "Flip_P": probe(flipped, p_type),
+            "m": probe(f"{straight} m={MULTIPLIER * values['m']}", n_type, copies=MULTIPLIER),
+        },
+    )
+
+
+def require_osdi(ngspice: Ngspice) -> None:
+    if not ngspice.has_osdi:
+        raise ToolError(f"{ngspice.label} has no OSDI, so it cannot load Verilog-A; {HOW_TO_GET}")
+
+
+def structure_of(card: Card) -> Structure:
+    """What the model declares, and what the shared diffusion parameters add to that."""
+    if not card.model.is_mosfet:
+        raise InputError(f"{card.name}: the checks are for MOSFETs, and {card.model.name} is none")
+    Device(card)
+    declared = card.model.structure(Values(card.values)) if card.model.structure else Structure()
+    unequal = declared.unequal_diffusions or _unequal_diffusions(card.values)
+    return replace(declared, unequal_diffusions=unequal)
+
+
+def _unequal_diffusions(values: Mapping[str, float]) -> str:
+    for drain, source in (("cgdo", "cgso"), ("ad", "as"), ("pd", "ps")):
+        if max(values.get(drain, -1), -1e-30) != max(values.get(source, -1), -1e-30):
+            return f"{drain} and {source} differ"
+    from_layout = min(values.get("ad", -1), values.get("pd", -1)) < 0
+    if from_layout and values.get("nf", 1) % 2 == 0:
+        return "an even nf gives the source one strip more than the drain"
+    return ""
+
+
+def _with(card: Card, settings: Mapping[str, float]) -> Card:
+    return card.updated({name: value for name, value in settings.items() if name in card.values})

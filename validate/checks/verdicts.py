@@ -1,0 +1,74 @@
+"""The verdicts on one specimen, as a table and as JSON."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...reference.tables import text_table
+from ...reference.version import VERSION
+from ..report import FAIL, PASS
+from .finding import Finding, Measure
+
+NOT_APPLICABLE = "not applicable"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`reason` says why there is no finding."""
+
+    test: str
+    status: str
+    finding: Finding | None = None
+    reason: str = ""
+
+    @property
+    def measures(self) -> Sequence[Measure]:
+        return self.finding.measures if self.finding else ()
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    name: str
+    form: str
+    verdicts: Sequence[Verdict]
+
+    def count(self, status: str) -> int:
+        return sum(verdict.status == status for verdict in self.verdicts)
+
+    @property
+    def exit_status(self) -> int:
+        return 1 if self.count(FAIL) else 0 if self.count(PASS) else 2
+
+    def as_text(self) -> str:
+        rows = []
+        for verdict in self.verdicts:
+            lines = [
+                (f"{m.value:.3g}", f"{'<=' if m.passed else '>'} {m.limit:.3g}", m.name)
+                for m in verdict.measures
+            ]
+            first, *rest = lines or [("", "", verdict.reason)]
+            rows += [(verdict.test, verdict.status, *first), *(("", "", *line) for line in rest)]
+        table = text_table(("test", "verdict", "measured", "limit", "figure, or reason"), rows)
+        return (
+            f"{self.name}, {self.form}\n\n{table}\n\n"
+            f"{('PASSED', 'FAILED', 'NOTHING RAN')[self.exit_status]}: {self.count(PASS)} passed, "
+            f"{self.count(FAIL)} failed, {self.count(NOT_APPLICABLE)} not applicable."
+        )
+
+    def as_json(self) -> str:
+        results = [
+            {
+                "test": verdict.test,
+                "status": verdict.status.lower(),
+                "reason": verdict.reason,
+                "measures": [
+                    m._asdict()
+                    | {"value": m.value if math.isfinite(m.value) else None, "passed": m.passed}
+                    for m in verdict.measures
+                ],
+            }
+            for verdict in self.verdicts
+        ]
+        document = {"passed": self.exit_status == 0, "mosforge": VERSION, "device": self.name}
+        return json.dumps(document | {"form": self.form, "results": results}, indent=2) + "\n"
