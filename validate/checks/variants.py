@@ -7,7 +7,7 @@ import numpy as np
 from ...reference.results import Array
 from .finding import Finding, Measure, NotApplicable, Panel
 from .matching import AC, DC, NOISE, matches, relative_difference
-from .probe import D, G, Probe, gate_sweep
+from .probe import D, G, Probe, Sweep, gate_sweep
 from .specimen import Specimen
 
 NAMES = ("Flip_N", "noFlip_P", "Flip_P", "m")
@@ -20,8 +20,11 @@ class Variants:
 
     def __init__(self, specimen: Specimen) -> None:
         self.specimen = specimen
-        low, supply = specimen.threshold - 0.2, specimen.supply
-        self.sweeps = [
+
+    @property
+    def sweeps(self) -> list[Sweep]:
+        low, supply = self.specimen.threshold - 0.2, self.specimen.supply
+        return [
             gate_sweep(low, low + supply, 9, temp, d=d, b=b)
             for temp, d, b in ((27, 0.1, 0), (-40, supply, 0), (125, supply / 2, -0.2 * supply))
         ]
