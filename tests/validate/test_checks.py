@@ -119,6 +119,10 @@ def test_step_ratio_finds_the_derivative_that_jumps_wherever_it_falls(offset):
     assert step_ratio(np.abs(x - offset), 1, 1e-12) > STEP_LIMIT
 
 
+def test_a_steep_end_is_no_jump():
+    assert step_ratio(np.linspace(-1, 1, 41) ** 15, 1, 0) <= 0.5
+
+
 def test_the_match_rule():
     a = np.array([1.0, 1.0, 9e-14, 9e-14, np.nan])
     b = np.array([1.000009, 1.00002, -9e-14, 2e-13, np.nan])

@@ -22,7 +22,9 @@ def step_ratio(values: Array, order: int, resolution: float) -> float:
     reach = _NEIGHBOURS + order + 1
     padded = np.pad(np.abs(coarse) / 2**order, (reach, reach))
     nearby = sliding_window_view(padded, reach + _NEIGHBOURS + 1).max(-1)[: len(fine)]
-    return float(np.max(fine / (nearby + resolution + np.finfo(float).tiny)))
+    ratios = fine / (nearby + resolution + np.finfo(float).tiny)
+    # The wide grid does not reach the very ends, where a steep curve would pass for a jump.
+    return float(np.max(ratios[order + 1 : -order - 1]))
 
 
 def derivative(x: Array, y: Array, order: int) -> tuple[Array, Array]:

@@ -99,7 +99,7 @@ def _results(device: Device, test: _Test) -> str:
     pin, start, step, count = test.swept or ("", 0.0, 0.0, 0)
     inner = start + step * np.arange(count) if test.swept else _NOISE_HERTZ
     temp, listed, x = np.meshgrid(TEMPERATURES, test.listed[1], inner, indexing="ij")
-    volts = {**_held(test), test.listed[0]: listed, pin: x}
+    volts: dict[str, float | Array] = {**_held(test), test.listed[0]: listed, pin: x}
     bias = (volts["d"], volts["g"], volts["s"], volts["b"], temp)
     columns: dict[str, Array]
     if test.analysis == "dc":
