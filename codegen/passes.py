@@ -97,17 +97,6 @@ def rewritten(program: Program, rule: Callable[[Graph, Node, list[Node]], Node |
     )
 
 
-def is_linear(node: Node) -> bool:
-    """Whether `node` is a straight line in the voltages."""
-    varying = [arg for arg in node.args if arg.level == Level.BIAS]
-    keeps_lines = (
-        node.op in ("add", "sub", "neg")
-        or (node.op == "mul" and len(varying) == 1)
-        or (node.op == "div" and node.args[1] not in varying)
-    )
-    return not varying or (keeps_lines and all(map(is_linear, varying)))
-
-
 def use_counts(roots: Iterable[Node]) -> Counter[Node]:
     uses = Counter(roots)
     uses.update([arg for node in reachable(uses) for arg in node.args])

@@ -17,9 +17,10 @@ POLARITY = "type"
 class Recording(Network):
     """A network that writes down what is built in it."""
 
-    def __init__(self, model: Model, holds: bool) -> None:
+    def __init__(self, model: Model, as_module: bool) -> None:
         super().__init__()
-        self.tracer = Tracer(holds)
+        self.as_module = as_module
+        self.tracer = Tracer(holds=not as_module)
         self.program = Program(model, self.tracer.graph)
         self.values = {
             name: self._leaf("param", name, Level.INSTANCE if p.instance else Level.CARD)
@@ -37,7 +38,15 @@ class Recording(Network):
 
     def voltage(self, plus: str, minus: str) -> Value:
         self._check_nodes(plus, minus)
-        voltage = self.polarity * self._leaf("probe", (plus, minus), Level.BIAS)
+        reference = self.program.model.terminals[-1]
+        if plus == minus:
+            return 0.0
+        if self.as_module and minus != reference:
+            # OpenVAF solves wrongly when probes that `$limit` acts on depend on one another, or mix
+            # with others on the same nodes. So a module has one probe for each node.
+            voltage = self.voltage(plus, reference) - self.voltage(minus, reference)
+        else:
+            voltage = self.polarity * self._leaf("probe", (plus, minus), Level.BIAS)
         voltage.node.name, voltage.node.part = f"v{plus}{minus}", ""
         return voltage
 
@@ -95,9 +104,9 @@ class Recording(Network):
                 refuse(f"there is no node {name!r}; the nodes so far are {', '.join(known)}")
 
 
-def record(model: Model, holds: bool = True) -> Recording:
+def record(model: Model, as_module: bool = False) -> Recording:
     """Trace `model`. Its nodes carry the names of the Python variables that held them."""
-    recording = Recording(model, holds)
+    recording = Recording(model, as_module)
     run_model(lambda: model.build(recording, Values(recording.values)))
     name_after_variables(recording.tracer)
     return recording

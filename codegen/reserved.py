@@ -29,6 +29,6 @@ NGSPICE = frozenset(
     abs acos acosh agauss arctan asin asinh atan atanh aunif ceil cos cosh ddt defined e exp floor
     gauss gnd hertz i if int limit ln log log10 max min nint pi pow pwl pwr sgn sin sinh softplus
     sqr sqrt table tan tanh tc1 tc2 temp temper ternary_fcn time u u2 unif uramp v value var vec
-    clock eased easing frozen iteration probed
+    clock ease easing frozen iteration lost probed tie
     """.split()  # noqa: SIM905
 )

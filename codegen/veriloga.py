@@ -1,7 +1,7 @@
 """The Verilog-A printer. One module serves every card of a model."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -12,7 +12,7 @@ from . import operating_point, reserved
 from .graph import CONDITIONS, Level, Node, reachable
 from .layout import render, wrapped
 from .naming import Namespace
-from .passes import Scope, descriptive_names, is_linear, scopes, use_counts
+from .passes import Scope, descriptive_names, scopes, use_counts
 from .printer import ATOM, PRODUCT, Printer
 from .program import Contribution, Guard, Program
 from .recording import record
@@ -38,12 +38,6 @@ def real_literal(number: float) -> str:
 
 
 class VerilogPrinter(Printer):
-    """Newton's steps are limited in the probes that are `limited`."""
-
-    def __init__(self, names: Mapping[Node, str], limited: Collection[Node] = ()) -> None:
-        super().__init__(names)
-        self.limited = limited
-
     def leaf(self, node: Node) -> str:
         match node.op:
             case "param":
@@ -51,8 +45,7 @@ class VerilogPrinter(Printer):
             case "temperature":
                 return "$temperature"
             case "probe":
-                probe = "V({}, {})".format(*node.data)
-                return f"`LIMITED({probe})" if node in self.limited else probe
+                return "`LIMITED(V({}, {}))".format(*node.data)
         if node.data == math.pi:
             return "`M_PI"
         return f"`{_CONSTANTS[node.data]}" if node.data in _CONSTANTS else real_literal(node.data)
@@ -73,7 +66,7 @@ class _Statement:
 
 def verilog_a(model: Model) -> str:
     """The text of MODEL.va."""
-    recording = record(model, holds=False)
+    recording = record(model, as_module=True)
     program = recording.program
     _name_contributions(program)
     first_output = len(program.graph.nodes)
@@ -82,8 +75,7 @@ def verilog_a(model: Model) -> str:
     roots = program.roots()
     nodes = reachable(root for root, _ in roots)
     names = _variables(program, nodes, first_output)
-    curved = reachable(c.value for c in program.of_kind("current") if not is_linear(c.value))
-    printer = VerilogPrinter(names, {node for node in curved if node.op == "probe"})
+    printer = VerilogPrinter(names)
     scope_of = scopes(roots)
     essential = set(reachable(item.value for item in program.contributions))
 
@@ -106,7 +98,6 @@ def verilog_a(model: Model) -> str:
         constants={name: real_literal(v) for v, name in _CONSTANTS.items() if v in used},
         parameters={parameter_name(name): p for name, p in model.declared.items()},
         real=real_literal,
-        limits_steps=bool(printer.limited),
         variables=wrapped(f"real {', '.join(names.values())};", 4) if names else [],
         uses_softplus=any(node.op == "softplus" for node in nodes),
         blocks={name: _lines(statements, printer, 0, set()) for name, statements in blocks.items()},

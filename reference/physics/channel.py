@@ -94,7 +94,8 @@ def channel_flow(
     drain_end = law.at(drive_to_peak - span.vds)
     # Unpacking gives the generated variables their names.
     (_inversion_s, level_s, _), (_inversion_d, level_d, _) = source_end, drain_end
-    long_channel = (_integral(level_s, law) - _integral(level_d, law)) / 2
+    bowing = hold(2 * body.curvature / (3 * body.slope), positive=True)
+    long_channel = (_integral(level_s, bowing, law) - _integral(level_d, bowing, law)) / 2
 
     # In a subcircuit the corrections lag behind on nodes, while the steep part above never does.
     held_s, held_d = hold(level_s, positive=True), hold(level_d, positive=True)
@@ -102,12 +103,11 @@ def channel_flow(
     drop_size = (held_s - held_d) * span.direction
     bend = hold(free_bend)
     below_peak = when(transport.saturates_early, lambda: _below_peak(bend, level_mean, drop_size))
-    bowing = body.curvature * (level_mean**2 + (held_s - held_d) ** 2 / 12)
     filling = np.sqrt((level_mean + law.diffusion) ** 2 + _NEARLY_EMPTY**2)
-    extra_charge = hold((body.slope * below_peak + bowing) / filling)
+    extra_share = hold(below_peak / filling)
     shortening = when(transport.modulated, lambda: _shortening(transport, span.size - drop_size))
     weakening = (1 + shortening) / degradation
-    correction = hold(weakening * (body.slope + extra_charge), positive=True, start=1)
+    correction = hold(weakening * body.slope * (1 + extra_share), positive=True, start=1)
     channel_current = transport.gain * correction * long_channel
     return Flow(channel_current, transport.gain * weakening, source_end, drain_end, bend)
 
@@ -119,8 +119,8 @@ def higher_level(law: InversionLaw, drive: Value, span: Span) -> Value:
     return hold(level, positive=True)
 
 
-def _integral(level: Value, law: InversionLaw) -> Value:
-    return level**2 + 2 * law.diffusion * level
+def _integral(level: Value, bowing: Value, law: InversionLaw) -> Value:
+    return level**2 * (1 + bowing * level) + 2 * law.diffusion * level
 
 
 def _below_peak(bend: Value, level_mean: Value, drop_size: Value) -> Value:

@@ -36,7 +36,8 @@ TRANSPORT = (
 )
 THRESHOLD = (
     Parameter("dibl", 0, "", 0, 0.5, "Threshold drop per volt of Vds, at any length", 0.02),
-    Parameter("dibl_short", 0, "", 0, 0.5, "Further drop per volt, times exp(-L/lsce)", 0.1),
+    Parameter("dibl_short", 0, "", 0, 2, "Further drop per volt, times exp(-L/lsce)", 0.1),
+    Parameter("dibl_b", 0, "1/V", 0, 3, "Relative rise of dibl_short per volt of Vsb", 0.3),
     Parameter("rolloff", 0, "V", -3, 3, "Threshold drop, times exp(-L/lsce)", 0.2),
     Parameter("lsce", 1e-7, "m", 5e-9, 5e-6, "Decay length of the short-channel effects"),
     Parameter(
@@ -99,10 +100,11 @@ def threshold_shift(p: Values, finger_width: Value, length: Value, warming: Valu
     return p.dvtw * narrowness - p.rolloff * shortness - p.tcv * warming
 
 
-def barrier_lowering(p: Values, length: Value, vds_size: Value) -> Value:
+def barrier_lowering(p: Values, length: Value, vds_size: Value, vsb: Value) -> Value:
     """Drain-induced barrier lowering."""
     shortness = np.exp(-length / p.lsce)
-    dibl_total = p.dibl + p.dibl_short * shortness
+    deepening = when(p.dibl_b > 0, lambda: p.dibl_b * _reverse_bias(vsb))
+    dibl_total = p.dibl + p.dibl_short * shortness * (1 + deepening)
     return dibl_total * vds_size
 
 
@@ -130,12 +132,12 @@ def capped_theta(theta: Value, vt: Value) -> Value:
 
 def body_bias_theta(p: Values, vsb: Value) -> Value:
     """Mobility reduction by a reverse body bias."""
+    return when(p.thetab > 0, lambda: p.thetab * _reverse_bias(vsb))
 
-    def reduction() -> Value:
-        reverse_bias = hold(smooth_positive(vsb, 0.02), positive=True)
-        return p.thetab * reverse_bias
 
-    return when(p.thetab > 0, reduction)
+def _reverse_bias(vsb: Value) -> Value:
+    reverse_bias = smooth_positive(vsb, 0.02)
+    return hold(reverse_bias, positive=True)
 
 
 def symmetric_transport(

@@ -21,7 +21,8 @@ PARAMETERS = [
 # Each keeps its result of order one and inside the function's domain.
 UNARY = [
     lambda x: -x, np.tanh, np.sin, np.cos, np.arctan, np.arcsinh, np.abs, np.square, hold,
-    lambda x: x**3, lambda x: np.tanh(x) ** 4, lambda x: np.sin(x) ** 5, lambda x: (2 + x * x) ** -2,
+    lambda x: x**3, lambda x: np.tanh(x) ** 4, lambda x: np.sin(x) ** 5,
+    lambda x: (2 + x * x) ** -2,
     lambda x: np.exp(np.sin(x)), lambda x: np.log(1 + x * x), lambda x: np.sqrt(1 + x * x),
     lambda x: np.log1p(x * x), lambda x: np.expm1(np.tanh(x)), lambda x: np.log10(2 + x * x),
     lambda x: np.logaddexp(0, 9 * np.tanh(x)), lambda x: np.sinh(np.cos(x)) * np.cosh(np.sin(x)),

@@ -16,7 +16,7 @@ from mosforge.validate.checks.probe import B, D, G, S
 from mosforge.validate.checks.reference_probe import ReferenceProbe
 from mosforge.validate.checks.suite import BENCHMARKS, check
 from mosforge.validate.process import SimulationError
-from support import thermal_voltage
+from support import MODELS, thermal_voltage
 
 UNIFORM = mosforge.load_card("halo").updated({"lhs": 0, "lhd": 0, "vt_centre": 0.4})
 
@@ -153,11 +153,10 @@ def test_asymmetry_follows_from_the_structure(model, settings, channel, diffusio
     assert found == [("pass", "not applicable")[u] for u in (channel, channel or diffusions)]
 
 
-def test_the_source_referenced_body_effect_is_what_fails_the_series_split():
-    card = mosforge.load_card("rseries")
-    assert statuses(specimen_of(card, "reference"), "series-split") == ["FAIL"]
-    bodiless = card.updated({"gamma": 0, "delta": 0})
-    assert statuses(specimen_of(bodiless, "reference"), "series-split") == ["pass"]
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_passes_or_says_why_not(model, cli):
+    status, output, _ = cli("check", model)
+    assert status == 0, output
 
 
 def test_a_simulation_that_breaks_is_a_failure():
@@ -200,7 +199,7 @@ def test_the_command_writes_a_plot_for_each_test_that_ran(cli, tmp_path):
         ("--peer bsim4 --set l=1u", 2),
         ("halo --form reference --only gummel", 2),
         ("halo --form reference --only m", 2),
-        ("rseries --form reference --only series-split", 1),
+        ("--peer bsim4 --only series-split", 1),
     ],
 )
 def test_exit_status(cli, arguments, status):

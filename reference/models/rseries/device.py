@@ -110,6 +110,8 @@ def structure(p: Values) -> Structure:
     return Structure(
         unequal_channel="rss and rsd differ" if p.rss != p.rsd else "",
         long={"l": length, "rss": 0, "rsd": 0},
+        # Eq. 7 refers the body effect to the source, so a piece would see another one.
+        plain={"gamma": 0, "delta": 0},
         pieces=({"l": length / 2}, {"l": length / 2}),
     )
 

@@ -1,0 +1,54 @@
+"""Both generated forms report the reference's operating point, and survive extreme biases."""
+
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import mosforge
+from mosforge.reference.small_signal import CAPACITANCES
+from support import FORMS, MODELS, bias_deck, drain_current, simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::mosforge.ModelWarning")
+
+NAMES = ("id", "gm", "gds", "gmb", "vth", "vdsat", *CAPACITANCES)
+CASES = [(model, {}) for model in MODELS] + [("gcsoi", {"lld": 0})]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("model, sizes", CASES)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_outputs_match_the_reference(model, sizes, form, sign, library):
+    name = f"{model}_all" + "_p" * (sign < 0)
+    card = mosforge.load_card(model, type="nmos" if sign > 0 else "pmos", m=2, **sizes)
+    expected = mosforge.load(card.with_every_effect()).dc(0.3 * sign, 1.6 * sign, 0, -0.4 * sign)
+    instance = f"{name}_op m=2 " + " ".join(f"{key}={value}" for key, value in sizes.items())
+    deck = bias_deck(library / f"{name}.{form}", instance, 0.3 * sign, 1.6 * sign, -0.4 * sign)
+    deck = re.sub(r"\.options.*", "", deck)
+    if form == "lib":
+        deck += "\n.save " + " ".join(f"@n.x1.n1[{name}]" for name in NAMES)
+    [op] = simulate(deck, "op")
+    for name in NAMES:
+        simulated = op.vectors[f"@n.x1.n1[{name}]" if form == "lib" else f"x1.{name}"][0]
+        floor = 1e-4 * expected.cgg if name in CAPACITANCES else 0
+        assert simulated == approx(getattr(expected, name), rel=1e-3, abs=floor), name
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("temp", [-200, 300])
+def test_extreme_biases_and_temperatures(model, form, temp, library):
+    corners = [(20, 20, -20), (-20, 20, -20), (20, -20, 0), (-20, -20, 20), (20, 1, 0)]
+    deck = bias_deck(library / f"{model}_all.{form}", f"{model}_all")
+    commands = [
+        command
+        for bias in corners
+        for command in (*(f"alter v{t} dc={v}" for t, v in zip("dgb", bias, strict=True)), "op")
+    ]
+    replies = simulate(re.sub(r"\.options.*", f".temp {temp}", deck), *commands)[3::4]
+    vd, vg, vb = np.transpose(corners)
+    expected = mosforge.load(mosforge.load_card(model).with_every_effect()).dc(vd, vg, 0, vb, temp)
+    assert [drain_current(reply)[0] for reply in replies] == approx(
+        expected.id, rel=5e-3, abs=1e-11
+    )
