@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CARDS := $(sort $(wildcard netlists/cards/*.toml))
 
-.PHONY: validate test lint netlists check-netlists setup clean
+.PHONY: validate test lint netlists check-netlists docs setup clean
 
 validate: setup  ## Generate every built-in model into out/, and check both forms in a simulator
 	$(BIN)/mosforge generate halo gcsoi elt rseries -o out
@@ -26,6 +26,11 @@ check-netlists: .venv/installed  ## Fail if the committed library is not current
 	rm -rf build/netlists
 	$(BIN)/mosforge generate $(CARDS) -o build/netlists --osdi-dir .. --no-osdi >/dev/null
 	diff -r -q -x cards -x examples -x '*.osdi' -x README.md netlists build/netlists
+	$(BIN)/python scripts/update_parameter_tables.py --check
+
+docs: .venv/installed  ## Redraw the figures and parameter tables of the manual
+	$(BIN)/mosforge figures -o docs/figures
+	$(BIN)/python scripts/update_parameter_tables.py
 
 setup: .venv/installed
 	@scripts/install-ngspice.sh $(BIN)/python

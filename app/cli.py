@@ -1,15 +1,18 @@
 """The `mosforge` command. Exit status: 0 good, 1 a check failed, 2 bad input or a missing tool."""
 
 import argparse
+import importlib
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 
-from .commands import catalogue, check, doctor, generate, sweep, validate
+from . import commands as command_modules
 from .reference.errors import MosforgeError
 from .reference.version import VERSION
 
-_COMMANDS = (generate, validate, check, catalogue, sweep, doctor)
+# These come first in the help. Every other module of `commands` with a `register` follows by name.
+_FIRST = ("generate", "validate", "check", "catalogue", "sweep", "doctor", "figures")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -20,8 +23,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"mosforge {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.register(commands)
+    found = [module.name for module in pkgutil.iter_modules(command_modules.__path__)]
+    for name in dict.fromkeys([*_FIRST, *found]):
+        module = importlib.import_module(f"{command_modules.__name__}.{name}")
+        if hasattr(module, "register"):
+            module.register(commands)
     return parser
 
 

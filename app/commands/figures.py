@@ -1,0 +1,37 @@
+"""`mosforge figures`."""
+
+import argparse
+from pathlib import Path
+
+from ..reference.errors import InputError, suggestion
+from .options import Commands
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("figures", help="redraw the papers' model figures")
+    parser.add_argument("models", nargs="*", metavar="MODEL", help="default: every model")
+    parser.add_argument("-o", "--output", type=Path, default=Path("figures"), metavar="FOLDER")
+    parser.add_argument("--format", choices=("png", "svg", "pdf"), default="png")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..figures import figures_by_model
+    from ..plots import image_bytes
+    from ..reference.files import write_files
+
+    known = figures_by_model()
+    for model in arguments.models:
+        if model not in known:
+            raise InputError(f"there are no figures of {model!r}; {suggestion(model, known)}")
+    images = {
+        arguments.output / f"{model}_{name}.{arguments.format}": image_bytes(
+            draw(), arguments.format
+        )
+        for model in arguments.models or known
+        for name, draw in known[model].items()
+    }
+    write_files(images)
+    for path in images:
+        print(f"wrote {path}")
+    return 0
