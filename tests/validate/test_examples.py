@@ -76,7 +76,8 @@ def test_every_model_works_in_every_circuit(model, example, tmp_path, library):
     def deck_of(form):
         def stand_in(match):
             name = model + "_p" * (match[1] == "p")
-            ports = f".subckt halo130_{match[1]} d g s b params: w=1u l=1u\n.param wide={{w}} long={{l}}"
+            ports = f".subckt halo130_{match[1]} d g s b params: w=1u l=1u"
+            ports += "\n.param wide={w} long={l}"
             return f".include {library / name}.{form}\n{ports}\nx1 d g s b {name} {sizes}\n.ends"
 
         return re.sub(r"\.include \.\./halo130_(.)\.sub", stand_in, text)
