@@ -4,6 +4,7 @@ import io
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .reference.results import Array
@@ -18,6 +19,16 @@ def image_bytes(figure: Figure, ending: str) -> bytes:
     return stream.getvalue()
 
 
+def panels(title: str, count: int) -> tuple[Figure, list[Axes]]:
+    """A titled figure with a row of `count` panels."""
+    figure = Figure(figsize=(2 + 4 * count, 4), layout="constrained")
+    figure.suptitle(title)
+    row = [figure.add_subplot(1, count, index + 1) for index in range(count)]
+    for axes in row:
+        axes.grid(alpha=0.3)
+    return figure, row
+
+
 def sweep_figure(title: str, grid: Mapping[str, Array], results: Mapping[str, Array]) -> Figure:
     """A panel for each result against the last axis of `grid`, and log |id| as well."""
     *others, swept = grid
@@ -25,14 +36,14 @@ def sweep_figure(title: str, grid: Mapping[str, Array], results: Mapping[str, Ar
     rows = {name: values.reshape(-1, count) for name, values in {**grid, **results}.items()}
     stepped = [name for name in others if np.ptp(grid[name]) > 0]
     fixed = [f"{name} = {grid[name].flat[0]:g}" for name in others if name not in stepped]
-    panels = [(name, False) for name in results]
+    shown = [(name, False) for name in results]
     if "id" in results:
-        panels.insert(list(results).index("id") + 1, ("id", True))
-    columns = min(len(panels), 3)
-    lines = -(-len(panels) // columns)
+        shown.insert(list(results).index("id") + 1, ("id", True))
+    columns = min(len(shown), 3)
+    lines = -(-len(shown) // columns)
     figure = Figure(figsize=(4.2 * columns + 1.5, 3.3 * lines + 0.4), layout="constrained")
     figure.suptitle(f"{title}: {', '.join(fixed)}")
-    for index, (name, is_log) in enumerate(panels, 1):
+    for index, (name, is_log) in enumerate(shown, 1):
         axes = figure.add_subplot(lines, columns, index)
         for curve, x in enumerate(rows[swept]):
             label = ", ".join(f"{other} = {rows[other][curve, 0]:g}" for other in stepped)

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from .errors import InputError
 
+MOST_POINTS = 10_000_000
 _EXPONENTS = {
     "t": 12, "g": 9, "meg": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15,
     "a": -18,
@@ -25,6 +26,27 @@ def parse_number(given: object, unit: str = "") -> float:
     if not math.isfinite(value):
         raise InputError(f"{given!r} is not a finite number")
     return value
+
+
+def parse_values(label: str, text: str, unit: str = "") -> list[float]:
+    """A value, a list (0.05,1.2) or START:STOP:STEP. Errors begin with `label`."""
+    try:
+        numbers = [parse_number(part, unit) for part in re.split("[:,]", text)]
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if ":" not in text:
+        return numbers
+    if len(numbers) != 3 or "," in text or numbers[2] == 0:
+        raise InputError(f"{label} {text}: a range is START:STOP:STEP, and STEP is not 0")
+    start, stop, step = numbers
+    steps = abs((stop - start) / step)
+    if steps > MOST_POINTS:
+        raise InputError(f"{label} {text}: has more than {MOST_POINTS:,} points")
+    step = math.copysign(step, stop - start)
+    return [
+        float(Decimal(repr(start)) + index * Decimal(repr(step)))
+        for index in range(int(steps + 1e-9) + 1)
+    ]
 
 
 def format_number(value: float) -> str:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..reference.errors import InputError, suggestion
+from ..reference.units import MOST_POINTS, parse_values
 from .options import CARD_HELP, Commands, add_set_option, changed_cards, warn
 
 _AXES = {"vd": "V", "vg": "V", "vs": "V", "vb": "V", "temp": "°C"}
-_MOST_POINTS = 10_000_000
 
 
 def register(commands: Commands) -> None:
@@ -57,9 +57,12 @@ def run(arguments: argparse.Namespace) -> int:
         "vg": f"{supply}" if has_range else f"0:{supply}:{supply / 100}",
         "temp": "27",
     }
-    axes = {name: _values(name, stated[name] or defaults.get(name, "0")) for name in _AXES}
-    if math.prod(map(len, axes.values())) > _MOST_POINTS:
-        raise InputError(f"the sweep has more than {_MOST_POINTS:,} points; use larger steps")
+    axes = {
+        name: parse_values(f"--{name}", stated[name] or defaults.get(name, "0"), unit)
+        for name, unit in _AXES.items()
+    }
+    if math.prod(map(len, axes.values())) > MOST_POINTS:
+        raise InputError(f"the sweep has more than {MOST_POINTS:,} points; use larger steps")
     order = sorted(axes, key=lambda name: len(axes[name]))
     grid = dict(
         zip(order, np.meshgrid(*(axes[name] for name in order), indexing="ij"), strict=True)
@@ -77,22 +80,3 @@ def run(arguments: argparse.Namespace) -> int:
 
     emit(arguments.output, lambda: csv_table({n: grid[n] for n in _AXES} | results), figure)
     return 0
-
-
-def _values(name: str, text: str) -> list[float]:
-    from ..reference.units import parse_number
-
-    try:
-        numbers = [parse_number(part, _AXES[name]) for part in re.split("[:,]", text)]
-    except InputError as error:
-        raise InputError(f"--{name}: {error}") from None
-    if ":" not in text:
-        return numbers
-    if len(numbers) != 3 or "," in text or numbers[2] == 0:
-        raise InputError(f"--{name} {text}: a range is START:STOP:STEP, and STEP is not 0")
-    start, stop, step = numbers
-    steps = abs((stop - start) / step)
-    if steps > _MOST_POINTS:
-        raise InputError(f"--{name} {text}: has more than {_MOST_POINTS:,} points")
-    step = math.copysign(step, stop - start)
-    return [round(start + index * step, 12) for index in range(int(steps + 1e-9) + 1)]

@@ -105,7 +105,8 @@ def channel_flow(
     below_peak = when(transport.saturates_early, lambda: _below_peak(bend, level_mean, drop_size))
     filling = np.sqrt((level_mean + law.diffusion) ** 2 + _NEARLY_EMPTY**2)
     extra_share = hold(below_peak / filling)
-    shortening = when(transport.modulated, lambda: _shortening(transport, span.size - drop_size))
+    excess = law.pinched(source_end, drain_end, span.vds - (held_s - held_d)) * span.direction
+    shortening = when(transport.modulated, lambda: _shortening(transport, excess))
     weakening = (1 + shortening) / degradation
     correction = hold(weakening * body.slope * (1 + extra_share), positive=True, start=1)
     channel_current = transport.gain * correction * long_channel

@@ -25,6 +25,9 @@ class InversionLaw(Protocol):
     def at(self, drive: Value) -> End:
         """The end that lies `drive` volts below pinch-off."""
 
+    def pinched(self, source: End, drain: End, unused: Value) -> Value:
+        """The part of Vds beyond pinch-off. `unused` is Vds less the drop in level."""
+
 
 @dataclass(frozen=True)
 class SquareLaw:
@@ -37,3 +40,6 @@ class SquareLaw:
         turn_on = 2 * self.swing
         inversion = hold(drive / turn_on)
         return End(inversion, turn_on * softplus(inversion), lambda: sigmoid(inversion))
+
+    def pinched(self, source: End, drain: End, unused: Value) -> Value:
+        return unused

@@ -9,6 +9,7 @@ from ...network import Network
 from ...parameters import Parameter, Values, with_defaults
 from ...physics import effects
 from ...physics.body import DepletedFilm
+from ...physics.channel import higher_level
 from ...physics.constants import ZERO_CELSIUS
 from ...physics.diffusion import DIFFUSION, add_overlaps, finger_diffusions
 from ...physics.effects import Shape
@@ -25,7 +26,7 @@ from ...physics.section import (
     section_vdsat,
 )
 from ...physics.silicon import oxide_capacitance
-from ...physics.smoothing import sigmoid
+from ...physics.smoothing import sigmoid, softplus
 from ...values import Value, hold
 from . import paper
 
@@ -41,11 +42,14 @@ PARAMETERS = (
     Parameter("nox_back", _STACK.nox_back, "m^-2", -1e17, 1e17, "Fixed charge, back interface"),
     Parameter("work_front", _STACK.work_front, "V", -2, 2, "Gate potential at 0 V, from mid-gap"),
     Parameter("work_back", _STACK.work_back, "V", -2, 2, "The same for the back gate"),
-    Parameter("snt", 0.87, "", 0.5, 1, "Shape of moderate inversion, the slides' SNT"),
-    Parameter("qstrong", 13, "", 0.5, 100, "Sets Vthf: the weak-inversion charge there, in n*kT/q"),
+    Parameter("snt", 0.82, "", 0.5, 1, "Shape of moderate inversion, the slides' SNT"),
+    Parameter("qstrong", 25, "", 0.5, 100, "Sets Vthf: the weak-inversion charge there, in n*kT/q"),
     Parameter("u_low", 1, "", 0.2, 5, "Mobility at the drain over that at the source", 1.3),
-    *with_defaults(effects.TRANSPORT, tox=_STACK.tox),
-    *effects.THRESHOLD,
+    Parameter("ldep", 8e-8, "m", 0, 1e-6, "Length of the doped part lost to its depleted ends"),
+    Parameter("clm_low", 0.16, "", 0, 20, "lclm of the light part over that of the doped one"),
+    Parameter("clm_low_g", 1, "1/V", 0, 20, "Rise of clm_low with the doped part's overdrive"),
+    *with_defaults(effects.TRANSPORT, tox=_STACK.tox, lclm=1.4e-7, vclm=0.2),
+    *with_defaults(effects.THRESHOLD, dibl_short=0.15, rolloff=0.5, lsce=2.2e-7),
     *effects.TEMPERATURE,
     *SECTION,
     *NODE_FLOOR,
@@ -74,33 +78,45 @@ class UnifiedLaw:
 
         return End(inversion, self.diffusion * charge, rate)
 
+    def pinched(self, source: End, drain: End, unused: Value) -> Value:
+        # This level rises more slowly than the drive, so `unused` is not zero below saturation.
+        beyond_s, beyond_d = softplus(-source.inversion / 2), softplus(-drain.inversion / 2)
+        return 2 * self.diffusion * hold(beyond_d - beyond_s)
+
 
 def build(net: Network, p: Values) -> None:
     thermal = effects.thermal_state(net, p)
     whole = effects.straight_shape(net, p)
-    length_high = whole.length - p.lld
-    net.require(length_high > 0, "lld must be less than l")
+    drawn_high = whole.length - p.lld
+    net.require(drawn_high > 0, "lld must be less than l")
+    length_high = drawn_high / (1 + p.ldep / drawn_high)
     stack = paper.Stack(*(getattr(p, name) for name in paper.Stack._fields))
     law = UnifiedLaw(p.nweak * thermal.vt, np.log(p.qstrong / p.snt), p.snt)
     vgb = net.voltage("g", "b")
     outer = ends_of(net, "d", "s", thermal)
 
-    def add_film(drain: str, source: str, length: Value, doping: Value, mobility: Value) -> Section:
+    def add_film(
+        drain: str, source: str, length: Value, doping: Value, mobility: Value, clm: Value
+    ) -> Section:
         film = paper.film(stack, doping, p.tnom + ZERO_CELSIUS, p.snt, p.qstrong)
         vt0 = film.vthf + effects.threshold_shift(p, whole.width / p.nf, length, thermal.warming)
         shape, ends = Shape(whole.width, length), ends_of(net, drain, source, thermal)
         transport = effects.symmetric_transport(p, whole, shape, thermal, outer.vsb_low, mobility)
+        transport = transport._replace(modulation=clm * transport.modulation)
         lowering = effects.barrier_lowering(p, length, ends.span.size, outer.vsb_low)
         section = Section(ends, shape, DepletedFilm(vgb, vt0, film.n), law, transport, lowering)
         add_section(net, p, section, thermal)
         return section
 
     def add_light_part() -> None:
-        add_film("d", boundary, np.maximum(p.lld, SHORTEST), p.na_low, p.u_low)
+        """The light part shields the doped one less well as the current rises."""
+        doped_level = higher_level(law, doped.drive, doped.ends.span)
+        clm_light = p.clm_low + p.clm_low_g * doped_level
+        add_film("d", boundary, np.maximum(p.lld, SHORTEST), p.na_low, p.u_low, clm_light)
         add_node_floor(net, p, boundary, whole.width)
 
     boundary = net.node("x", only_if=p.lld > SHORTEST, otherwise="d")
-    doped = net.labelled("hd", lambda: add_film(boundary, "s", length_high, p.na_high, 1))
+    doped = net.labelled("hd", lambda: add_film(boundary, "s", length_high, p.na_high, 1, 1))
     net.part("ld", add_light_part, p.lld > SHORTEST)
     if net.complete:
         add_buried_oxide(net, p)
@@ -124,7 +140,7 @@ def structure(p: Values) -> Structure:
     cut = (length - light) / 2
     return Structure(
         unequal_channel="the film is lightly doped at the drain only" if p.lld > SHORTEST else "",
-        long={"l": length, "lld": light},
+        long={"l": length, "lld": light, "ldep": 0},
         pieces=({"l": cut, "lld": 0}, {"l": length - cut}),
     )
 

@@ -11,7 +11,8 @@ STACK = paper.Stack()
 HIGH, LOW = (paper.film(STACK, doping) for doping in (1e23, 1e21))
 KELVIN_300 = 26.85
 GAIN = 0.04 * EPS_OXIDE / 30e-9 * 10e-6  # µ·Cox·W
-LONG_CHANNEL = {"lclm": 0, "dibl": 0, "dibl_short": 0, "rolloff": 0, "tnom": KELVIN_300}
+LONG_CHANNEL = {"lclm": 0, "ldep": 0, "dibl_short": 0, "rolloff": 0, "tnom": KELVIN_300}
+LONG_CHANNEL |= {"snt": 0.87, "qstrong": 13}  # as in HIGH and LOW
 
 
 def test_check_values():
@@ -58,7 +59,7 @@ def test_saturation_current_rises_as_if_only_the_doped_part_counted():
 
 def test_early_voltage_is_far_above_the_conventional_one():
     graded, plain = (
-        mosforge.load("gcsoi", l=4e-6, lld=lld, lclm=1e-7).dc(vd=2.5, vg=1.2) for lld in (1e-6, 0)
+        mosforge.load("gcsoi", l=4e-6, lld=lld).dc(vd=2.5, vg=1.2) for lld in (1e-6, 0)
     )
     assert graded.id / graded.gds > 10 * plain.id / plain.gds
 
