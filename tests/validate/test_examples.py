@@ -29,7 +29,7 @@ EXPECTED = {
 # Each model's supply, the time its ring needs, and its stand-in for a 130 nm transistor.
 STAND_INS = {
     "halo": (1.5, "1.6n", "w={wide} l={2*long}"),
-    "gcsoi": (3.3, "2n", "w={wide} l={4*long} lld={long}"),
+    "gcsoi": (3.3, "3.5n", "w={wide} l={4*long} lld={long}"),
     "elt": (1.8, "0.6n", "api={wide/4} l={1.5*long}"),
     "rseries": (3.3, "3n", "w={wide} l={4*long}"),
 }

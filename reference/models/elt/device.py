@@ -66,8 +66,8 @@ def zero_bias_threshold(p: Values, length: Value, phi_f: Value, gamma: Value) ->
 def build(net: Network, p: Values) -> None:
     thermal = effects.thermal_state(net, p)
     length = effects.effective_length(net, p)
-    w_over_l = paper.aspect_ratio(p.sides, length, p.api + p.dl / 2)
     net.require(2 * p.api + p.dl > 0, "api must be greater than -dl/2")
+    w_over_l = paper.aspect_ratio(p.sides, length, p.api + p.dl / 2)
     shape = Shape(w_over_l * length, length)
     gate_area = p.sides * np.tan(np.pi / p.sides) * length * (2 * p.api + p.l)
     cox = silicon.oxide_capacitance(p.tox)
