@@ -8,23 +8,23 @@ from ...parameters import Parameter, Values, switch, with_defaults, without
 from ...physics import effects, silicon
 from ...physics.body import BulkBody
 from ...physics.constants import ZERO_CELSIUS
-from ...physics.diffusion import DIFFUSION, Diffusion, stated_diffusions
+from ...physics.diffusion import DIFFUSION, stated_diffusions
 from ...physics.effects import Shape
 from ...physics.inversion import SquareLaw
 from ...physics.junction import JUNCTION, add_bulk_parasitics
 from ...physics.section import SECTION, Section, add_outputs, add_section, ends_of, section_vdsat
 from ...values import Value, when
-from . import paper
+from . import closed_form, paper
+from .outline import LAYOUT, PERIMETER_PER_CUT, diffusions, is_regular, outline_of, requirements
 
 PARAMETERS = (
-    Parameter("api", 0.40665e-6, "m", 1e-8, 5e-3, "Apothem of the inner diffusion", instance=True),
-    Parameter("sides", 4, "", 3, 1000, "Sides of the polygon", instance=True, integer=True),
-    Parameter("inner_drain", 1, "", 0, 1, "1: the drain is inside; 0: outside", None, True, True),
+    *LAYOUT,
     *with_defaults(without(effects.SIZE, "w", "nf", "dw"), l=0.2e-6),
     Parameter("na", 4e23, "m^-3", 1e20, 1e25, "Channel doping"),
     Parameter("xj", 0.15e-6, "m", 1e-9, 5e-6, "Junction depth"),
     Parameter("vfb", -0.8, "V", -3, 3, "Flat-band voltage"),
     Parameter("ksr", 6e14, "V/s", 0, 1e18, "Surface roughness constant; 0 for no roughness"),
+    switch("swexact", 0, "W/L from Laplace's equation in place of eq. 2", 1),
     switch("swrolloff", 1, "Threshold roll-off by eq. 8"),
     *with_defaults(effects.TRANSPORT, tox=4e-9, lclm=1e-8),
     *effects.THRESHOLD,
@@ -35,29 +35,17 @@ PARAMETERS = (
 )
 
 
-def polygon_diffusions(p: Values) -> tuple[Diffusion, Diffusion]:
-    """The inner polygon and the outer ring, as drain and source."""
-    half_perimeter = p.sides * np.tan(np.pi / p.sides)  # per apothem
-    gate_apothem = p.api + p.l
-    ring_apothem = gate_apothem + p.ldif
-    inner_edge = 2 * half_perimeter * p.api
-    outer_edge = 2 * half_perimeter * gate_apothem
-    inner_area = half_perimeter * p.api**2
-    outer_area = half_perimeter * (ring_apothem**2 - gate_apothem**2)
-    inner = Diffusion(inner_area, inner_edge, inner_edge)
-    outer = Diffusion(outer_area, outer_edge + 2 * half_perimeter * ring_apothem, outer_edge)
-
-    def either(first: Diffusion, second: Diffusion) -> Diffusion:
-        pairs = zip(first, second, strict=True)
-        return Diffusion(*(np.where(p.inner_drain > 0, a, b) for a, b in pairs))
-
-    return stated_diffusions(p, either(inner, outer), either(outer, inner))
-
-
-def zero_bias_threshold(p: Values, length: Value, phi_f: Value, gamma: Value) -> Value:
-    """Long-channel threshold and roll-off (eq. 5 and 8)."""
+def depletion(p: Values) -> tuple[Value, Value, Value]:
+    """The Fermi potential, and the depletion layer's depth and VW at threshold."""
+    phi_f = silicon.fermi_potential(p.na, p.tnom + ZERO_CELSIUS)
     xdep = silicon.depletion_depth(p.na, 2 * phi_f)
     vw = paper.depletion_voltage(p.na, xdep, silicon.oxide_capacitance(p.tox))
+    return phi_f, xdep, vw
+
+
+def zero_bias_threshold(p: Values, length: Value, gamma: Value) -> Value:
+    """Long-channel threshold and roll-off (eq. 5 and 8)."""
+    phi_f, xdep, vw = depletion(p)
     vth0 = paper.long_threshold(p.vfb, phi_f, gamma)
     sce_shift = p.swrolloff * paper.roll_off(vw, length, xdep, p.xj)
     return vth0 + sce_shift
@@ -66,15 +54,23 @@ def zero_bias_threshold(p: Values, length: Value, phi_f: Value, gamma: Value) ->
 def build(net: Network, p: Values) -> None:
     thermal = effects.thermal_state(net, p)
     length = effects.effective_length(net, p)
-    w_over_l = paper.aspect_ratio(p.sides, length, p.api + p.dl / 2)
+    outline = outline_of(p)
+    for holds, message in requirements(p):
+        net.require(holds, message)
     net.require(2 * p.api + p.dl > 0, "api must be greater than -dl/2")
+    net.require((p.swexact == 0) | closed_form.is_in_range(p), closed_form.RANGE)
+    w_over_l = np.where(
+        p.swexact > 0,
+        closed_form.aspect_ratio(p, outline, length, p.dl / 2),
+        paper.aspect_ratio(outline.corners, length, outline.apothem + p.dl / 2),
+    )
     shape = Shape(w_over_l * length, length)
-    gate_area = p.sides * np.tan(np.pi / p.sides) * length * (2 * p.api + p.l)
+    gate_area = outline.ring_area(p.dl / 2, length)
     cox = silicon.oxide_capacitance(p.tox)
-    phi_f = silicon.fermi_potential(p.na, p.tnom + ZERO_CELSIUS)
+    phi_f, _, _ = depletion(p)
     gamma = silicon.body_factor(p.na, cox)
     vt_shift = effects.threshold_shift(p, shape.width, length, thermal.warming)
-    vt0 = zero_bias_threshold(p, length, phi_f, gamma) + vt_shift
+    vt0 = zero_bias_threshold(p, length, gamma) + vt_shift
     theta_rough = when(p.ksr > 0, lambda: paper.roughness_theta(p.u0, cox, p.ksr))
 
     ends = ends_of(net, "d", "s", thermal)
@@ -85,7 +81,7 @@ def build(net: Network, p: Values) -> None:
     under_gate = Shape(gate_area / length, length)
     section = Section(ends, under_gate, body, SquareLaw(p.nweak * thermal.vt), transport, lowering)
     add_section(net, p, section, thermal)
-    add_bulk_parasitics(net, p, *polygon_diffusions(p), thermal)
+    add_bulk_parasitics(net, p, *stated_diffusions(p, *diffusions(p, outline)), thermal)
     if net.complete:
         vth = silicon.bulk_threshold(vt0, gamma, 2 * phi_f, ends.vsb_low) - lowering
         add_outputs(net, vth, section_vdsat(section, thermal))
@@ -93,26 +89,29 @@ def build(net: Network, p: Values) -> None:
 
 def structure(p: Values) -> Structure:
     length = max(p.l, 10e-6)
-    inner, outer = {"l": length / 2}, {"l": length / 2, "api": p.api + length / 2}
+    outer_cut = p.cut + PERIMETER_PER_CUT * length / 2 if p.cut else 0
+    inner, outer = {"l": length / 2}, {"l": length / 2, "api": p.api + length / 2, "cut": outer_cut}
     return Structure(
         unequal_diffusions="one diffusion lies inside the gate and the other around it",
-        long={"l": length, "swrolloff": 0},
-        plain={"ksr": 0},
+        long={"l": length, "swrolloff": 0, "swexact": p.swexact if is_regular(p) else 0},
+        # Only eq. 2 takes the outline halfway across the gate for an equipotential.
+        plain={"ksr": 0, "swexact": 0},
         pieces=(outer, inner) if p.inner_drain else (inner, outer),
     )
 
 
 MODEL = Model(
     name="elt",
-    title="Enclosed-layout transistor with a regular polygonal gate",
+    title="Enclosed-layout transistor with a polygonal gate",
     source='P. Lopez, B. Blanco-Filgueira, D. Cabello and J. Hauer, "Experimental analysis of '
     'CMOS short-channel gate enclosed transistors"',
     parameters=PARAMETERS,
     build=build,
     structure=structure,
     geometries=(
-        {"api": 1e-6, "l": 0.5e-6, "sides": 8},
-        {"api": 3e-6, "l": 10e-6, "inner_drain": 0},
+        {"api": 1e-6, "l": 0.5e-6, "sides": 8, "stretch": 0, "cut": 0},
+        {"api": 3e-6, "l": 10e-6, "inner_drain": 0, "stretch": 0, "cut": 0},
+        {"api": 0.5e-6, "l": 0.4e-6, "sides": 4, "stretch": 1e-6, "cut": 0.1e-6},
     ),
     supply=2.0,
 )

@@ -1,0 +1,187 @@
+"""`mosforge elt`: the designer's tools for enclosed-layout transistors."""
+
+import argparse
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..reference.errors import InputError
+from .options import CARD_HELP, Commands, add_set_option, changed_cards, warn
+
+if TYPE_CHECKING:
+    from ..reference.models.elt.calculator import Layout
+
+_SIZES = {
+    "api": "apothem of the inner diffusion: half its width",
+    "l": "gate length",
+    "sides": "sides of a regular polygon (default: 4)",
+    "stretch": "long less short side of a rectangular inner diffusion",
+    "cut": "leg of the 45° cut at each of its corners",
+    "ldif": "breadth of the outer diffusion",
+}
+_LISTS = "Each size may be a list, such as 0.2u,0.5u. Those left out are the device's defaults."
+_MOST_LAYOUTS = 2000
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("elt", help="size enclosed-layout transistors, and wrap a PDK's")
+    tools = parser.add_subparsers(title="tools", metavar="TOOL", required=True)
+
+    ratio = tools.add_parser("ratio", help="W/L and areas of a layout", description=_LISTS)
+    _add_layout(ratio)
+    ratio.set_defaults(run=run_ratio)
+
+    size = tools.add_parser("size", help="the layout for a wanted W/L", description=_LISTS)
+    size.add_argument("wanted", metavar="W/L", help="a value or a list")
+    _add_layout(size)
+    size.add_argument("--vary", choices=("api", "stretch"), default="api", help="default: api")
+    size.add_argument(
+        "--method", choices=("exact", "closed", "eq2"), default="exact", help="default: exact"
+    )
+    size.add_argument("--grid", default="0", metavar="STEP", help="round to a manufacturing grid")
+    size.set_defaults(run=run_size)
+
+    rolloff = tools.add_parser("rolloff", help="threshold roll-off against a straight gate")
+    rolloff.add_argument("source", nargs="?", default="elt", metavar="CARD", help=CARD_HELP)
+    rolloff.add_argument(
+        "--l", default="0.18u,0.2u,0.25u,0.35u,0.5u,0.7u,1u,2u,5u,10u", metavar="LENGTHS"
+    )
+    add_set_option(rolloff)
+    rolloff.set_defaults(run=run_rolloff)
+
+    for tool in (ratio, size, rolloff):
+        endings = ".csv, .png, .svg or .pdf (default: print a table)"
+        tool.add_argument("-o", "--output", type=Path, metavar="FILE", help=endings)
+
+    wrap = tools.add_parser(
+        "wrap",
+        help="a subcircuit that sizes your PDK's transistor as an enclosed one",
+        description="The sizes are the defaults of the subcircuit's parameters.",
+    )
+    wrap.add_argument("transistor", metavar="NAME", help="the PDK's .model or subcircuit")
+    _add_layout(wrap)
+    wrap.add_argument("--name", help="of the wrapper (default: elt_NAME)")
+    for flag, text in (
+        ("--subcircuit", "the transistor is a subcircuit, not a .model"),
+        ("--microns", "the PDK and the wrapper's instances take sizes in microns"),
+        ("--fixed", "build this gate in, with its exact W"),
+        ("--no-gate-edge", "leave the gate's edge out of the perimeters (BSIM4's permod=0)"),
+    ):
+        wrap.add_argument(flag, action="store_true", help=text)
+    wrap.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: print")
+    wrap.set_defaults(run=run_wrap)
+
+
+def run_ratio(arguments: argparse.Namespace) -> int:
+    _report(arguments.output, _layouts(arguments))
+    return 0
+
+
+def run_size(arguments: argparse.Namespace) -> int:
+    from ..reference.models.elt.calculator import layout_for
+    from ..reference.models.elt.device import MODEL
+
+    if getattr(arguments, arguments.vary) is not None:
+        raise InputError(f"--{arguments.vary} is what is being found; drop it, or change --vary")
+    if arguments.vary == "api":
+        arguments.api = repr(MODEL.declared["api"].high)  # a start that has room for any cut
+    targets = arguments.wanted.split(",")
+    layouts = [
+        layout_for(wanted, start, arguments.vary, arguments.method, arguments.grid)
+        for start in _layouts(arguments, len(targets))
+        for wanted in targets
+    ]
+    _report(arguments.output, layouts)
+    return 0
+
+
+def run_rolloff(arguments: argparse.Namespace) -> int:
+    from ..reference.models.elt.roll_off import roll_off_table
+
+    [card] = changed_cards([arguments.source], arguments.set)
+    table = roll_off_table(card, arguments.l.split(","))
+
+    def figure() -> Any:
+        from ..figures.elt import roll_off_figure
+
+        return roll_off_figure(table)
+
+    _send(arguments.output, table, figure)
+    return 0
+
+
+def run_wrap(arguments: argparse.Namespace) -> int:
+    from ..codegen.pdk_wrapper import pdk_wrapper
+    from ..reference.files import write_files
+
+    layout, *others = _layouts(arguments)
+    if others:
+        raise InputError("a wrapper takes one value of each size, not a list")
+    text = pdk_wrapper(
+        arguments.transistor,
+        layout,
+        name=arguments.name,
+        subcircuit=arguments.subcircuit,
+        microns=arguments.microns,
+        fixed=arguments.fixed,
+        gate_edge=not arguments.no_gate_edge,
+    )
+    if arguments.output is None:
+        print(text, end="")
+    else:
+        write_files({arguments.output: text})
+        print(f"wrote {arguments.output}")
+    return 0
+
+
+def _add_layout(parser: argparse.ArgumentParser) -> None:
+    for name, text in _SIZES.items():
+        parser.add_argument(f"--{name}", metavar="N" if name == "sides" else "SIZE", help=text)
+    parser.add_argument("--drain", choices=("inner", "outer"), default="inner")
+
+
+def _layouts(arguments: argparse.Namespace, repeats: int = 1) -> list["Layout"]:
+    """Every combination of the sizes given."""
+    from ..reference.models.elt.calculator import Layout
+
+    given = {name: getattr(arguments, name) for name in _SIZES}
+    lists = {name: text.split(",") for name, text in given.items() if text is not None}
+    if repeats * math.prod(map(len, lists.values())) > _MOST_LAYOUTS:
+        raise InputError(f"that is more than {_MOST_LAYOUTS:,} layouts; use shorter lists")
+    return [
+        Layout(**dict(zip(lists, sizes, strict=True)), inner_drain=int(arguments.drain == "inner"))
+        for sizes in itertools.product(*lists.values())
+    ]
+
+
+def _report(path: Path | None, layouts: Sequence["Layout"]) -> None:
+    from ..reference.models.elt import closed_form
+
+    if not all(closed_form.is_in_range(layout.values) for layout in layouts):
+        warn([f"wl_closed may be more than 0.5 % out: {closed_form.RANGE}"])
+    rows = [layout.report() for layout in layouts]
+    table = {name: [row[name] for row in rows] for name in rows[0]}
+
+    def figure() -> Any:
+        from ..figures.elt import layout_figure, ratio_figure
+
+        return layout_figure(layouts) if len(layouts) == 1 else ratio_figure(layouts)
+
+    _send(path, table, figure)
+
+
+def _send(path: Path | None, table: Mapping[str, Any], figure: Callable[[], Any]) -> None:
+    from ..reference.tables import csv_table, text_table
+    from .output import emit
+
+    if path is not None:
+        emit(path, lambda: csv_table(table), figure)
+        return
+    cells = {name: [f"{value:.5g}" for value in column] for name, column in table.items()}
+    rows = list(zip(*cells.values(), strict=True))
+    if len(rows) == 1:
+        print(text_table(("quantity", "value (SI)"), zip(cells, rows[0], strict=True)))
+    else:
+        print(text_table(list(cells), rows))

@@ -1,0 +1,134 @@
+"""A designer's calculator: W/L from a layout, and the layout for a wanted W/L."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...errors import InputError, suggestion
+from ...parameters import Values
+from ...results import Array
+from ...units import parse_number
+from . import closed_form, conformal, outline, paper
+from .device import MODEL
+
+_DECLARED = MODEL.declared
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An enclosed transistor as drawn, in metres. The names are those of the device."""
+
+    api: float = _DECLARED["api"].default
+    l: float = _DECLARED["l"].default
+    sides: float = _DECLARED["sides"].default
+    stretch: float = _DECLARED["stretch"].default
+    cut: float = _DECLARED["cut"].default
+    ldif: float = _DECLARED["ldif"].default
+    inner_drain: float = _DECLARED["inner_drain"].default
+
+    def __post_init__(self) -> None:
+        for name, given in asdict(self).items():
+            object.__setattr__(self, name, _DECLARED[name].parse(given))
+        for holds, message in outline.requirements(self.values):
+            if not holds:
+                raise InputError(message)
+
+    @property
+    def values(self) -> Values:
+        return Values(asdict(self))
+
+    def aspect_ratio(self, method: str = "exact") -> float:
+        """W/L by one of `METHODS`."""
+        if method not in METHODS:
+            raise InputError(f"there is no method {method!r}; {suggestion(method, METHODS)}")
+        return float(METHODS[method](self))
+
+    def report(self) -> dict[str, float]:
+        """The layout, its W/L by each method, and the sizes that an instance line takes."""
+        inner = outline.outline_of(self.values)
+        drain, source = outline.diffusions(self.values, inner)
+        ratios = {f"wl_{method}": self.aspect_ratio(method) for method in METHODS}
+        sizes = {
+            "eq2_excess": ratios["wl_eq2"] / ratios["wl_exact"] - 1,
+            "w": ratios["wl_exact"] * self.l,
+            "gate_area": inner.ring_area(0, self.l),
+            "ad": drain.area,
+            "as": source.area,
+            "pd": drain.perimeter,
+            "ps": source.perimeter,
+        }
+        return {name: float(value) for name, value in (asdict(self) | ratios | sizes).items()}
+
+    def vertices(self, distance: float = 0.0) -> Array:
+        """The (x, y) corners, anticlockwise, of the outline `distance` outside the inner one."""
+        count = 8 if self.cut else int(self.sides)
+        angles = np.pi * (2 * np.arange(count) + 1) / count
+        if outline.is_regular(self.values):
+            radius = (self.api + distance) / np.cos(np.pi / count)
+            return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        y = self.api + distance
+        x, cut = y + self.stretch / 2, self.cut + outline.PERIMETER_PER_CUT * distance
+        quarter = np.array([[x, y - cut], [x - cut, y]] if self.cut else [[x, y]])
+        half = np.vstack([quarter, quarter[::-1] * [-1, 1]])
+        return np.vstack([half, -half])
+
+
+def layout_for(
+    aspect_ratio: float | str,
+    start: Layout | None = None,
+    vary: str = "api",
+    method: str = "exact",
+    grid: float | str = 0.0,
+) -> Layout:
+    """`start` with the `api` or `stretch` that gives a W/L, rounded to a manufacturing `grid`."""
+    wanted, step, base = parse_number(aspect_ratio), parse_number(grid, "m"), start or Layout()
+    if vary not in ("api", "stretch"):
+        raise InputError(f"only api or stretch can be varied, not {vary!r}")
+    if step < 0:
+        raise InputError("the grid must not be negative")
+    low, high = _DECLARED[vary].low, _DECLARED[vary].high
+    if vary == "api":
+        low = max(low, base.cut * (1 + 1e-6))
+
+    def ratio(size: float) -> float:
+        return replace(base, **{vary: size}).aspect_ratio(method)
+
+    least, most = ratio(low), ratio(high)
+    if not least <= wanted <= most:
+        raise InputError(
+            f"no {vary} gives a W/L of {wanted:g}; with the other sizes as they are, "
+            f"it runs from {least:.5g} to {most:.5g}"
+        )
+    size = brentq(lambda size: ratio(size) - wanted, low, high, xtol=1e-18, rtol=1e-9)
+    if step > 1e-9 * size:
+        # The grid applies to vertices, and a centred rectangle moves each by half its stretch.
+        step *= 2 if vary == "stretch" else 1
+        size = float(f"{max(round(size / step), math.ceil(low / step)) * step:.12g}")
+    return replace(base, **{vary: size})
+
+
+def _exact(layout: Layout) -> float:
+    if outline.is_regular(layout.values):
+        return conformal.polygon_aspect_ratio(layout.sides, layout.l, layout.api)
+    from .finite_elements import sector_squares  # slow to import, and polygons do without it
+
+    def quarter(distance: float) -> Array:
+        corners = layout.vertices(distance)[: 2 if layout.cut else 1]
+        return np.vstack([[corners[0, 0], 0], corners, [0, corners[-1, 1]]])
+
+    return 4 * sector_squares(quarter(0), quarter(layout.l))
+
+
+def _closed(layout: Layout) -> float:
+    return closed_form.aspect_ratio(layout.values, outline.outline_of(layout.values), layout.l)
+
+
+def _eq2(layout: Layout) -> float:
+    inner = outline.outline_of(layout.values)
+    return paper.aspect_ratio(inner.corners, layout.l, inner.apothem)
+
+
+METHODS: dict[str, Callable[[Layout], float]] = {"exact": _exact, "closed": _closed, "eq2": _eq2}
