@@ -20,13 +20,14 @@ vd d 0 0.1
 vr r 0 0.1
 """
 POWERS = {"w": 1, "l": 1, "ad": 2, "as": 2, "pd": 1, "ps": 1}
-# In µm: squares of side 2, 4 and 5.
-SQUARE = {"w": 10.234, "l": 1, "ad": 4, "as": 9, "pd": 8, "ps": 36}
+# In µm: squares of side 2, 4 and 5. The inner perimeter, 8, is raised to W.
+SQUARE = {"w": 10.234, "l": 1, "ad": 4, "as": 9, "pd": 10.234, "ps": 36}
 
 
 def sizes_and_currents(deck, device, scale=1e6):
     """The sizes that reach `device`, in µm, and the currents of vd and vr."""
     op, *replies = simulate(PDK + deck, "op", *(f"print @{device}[{name}]" for name in POWERS))
+    assert "negative" not in op.log
     sizes = [float(reply.log.rpartition("=")[2]) for reply in replies]
     found = {name: size * scale ** POWERS[name] for name, size in zip(POWERS, sizes, strict=True)}
     return found, op.vectors["vd#branch"][0], op.vectors["vr#branch"][0]
@@ -59,7 +60,9 @@ def test_rectangle_with_cut_corners(cli, fixed, tolerance):
     sizes, *_ = sizes_and_currents(Path("w.sub").read_text() + "x1 d g 0 0 elt_nch", "m.x1.m1")
     exact = Layout(0.5e-6, 0.3e-6, 4, 1e-6, 0.1e-6).aspect_ratio()
     assert sizes["w"] == approx(0.3 * exact, rel=tolerance)
-    assert (sizes["ad"], sizes["pd"]) == approx((2 - 0.02, 5.2 + 0.4 * 2**0.5), rel=1e-5)
+    assert sizes["ad"] == approx(2 - 0.02, rel=1e-5)
+    inner_edge, growth = 5.2 + 0.4 * 2**0.5, 16 * (2**0.5 - 1)
+    assert sizes["ps"] == approx(2 * inner_edge + growth * (0.3 + 0.8), rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def sector_squares(inner: Array, outer: Array, steps: int = _STEPS) -> float:
     inner, outer = inner / size, outer / size
     inner_points, outer_points = [inner[:1]], [outer[:1]]
     for first, second in itertools.pairwise(range(len(inner))):
-        half = _graded(steps, np.linalg.norm(outer[second] - outer[first])) / 2
+        half = _graded(steps, np.hypot(*(outer[second] - outer[first]))) / 2
         along = np.concatenate([half[1:], 1 - half[-2::-1]])[:, None]
         inner_points.append(inner[first] + along * (inner[second] - inner[first]))
         outer_points.append(outer[first] + along * (outer[second] - outer[first]))

@@ -1,6 +1,9 @@
 """The sizes that make a foundry's straight transistor stand for an enclosed one."""
 
+import numpy as np
+
 from ...parameters import Values
+from ...physics.diffusion import Diffusion
 from ...values import Value
 from . import closed_form
 from .outline import diffusions, outline_of
@@ -13,11 +16,13 @@ def instance_sizes(
     outline = outline_of(p)
     drain, source = diffusions(p, outline)
     w_over_l = aspect_ratio or closed_form.aspect_ratio(p, outline, p.l)
-    return {
-        "w": w_over_l * p.l,
-        "l": p.l,
-        "ad": drain.area,
-        "as": source.area,
-        "pd": drain.perimeter if gate_edge else drain.perimeter - drain.gate_edge,
-        "ps": source.perimeter if gate_edge else source.perimeter - source.gate_edge,
-    }
+    w = w_over_l * p.l
+
+    def perimeter(diffusion: Diffusion) -> Value:
+        if not gate_edge:
+            return diffusion.perimeter - diffusion.gate_edge
+        # The model takes W off for the gate's edge, and the inner perimeter is shorter than W.
+        return np.maximum(diffusion.perimeter, w)
+
+    areas = {"ad": drain.area, "as": source.area}
+    return {"w": w, "l": p.l, **areas, "pd": perimeter(drain), "ps": perimeter(source)}
