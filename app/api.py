@@ -12,14 +12,15 @@ from .reference.errors import ModelWarning
 Source = str | os.PathLike[str] | Card
 
 
-def load_card(source: Source, /, **parameters: object) -> Card:
-    """The card in a file, or a built-in model's defaults, with `parameters` changed."""
-    return find_card(source).updated(parameters)
+def load_card(source: Source, /, *, corner: str | None = None, **parameters: object) -> Card:
+    """The card in a file, or a built-in model's defaults, at `corner` and then `parameters`."""
+    card = find_card(source)
+    return (card if corner is None else card.at_corner(corner)).updated(parameters)
 
 
-def load(source: Source, /, **parameters: object) -> Device:
+def load(source: Source, /, *, corner: str | None = None, **parameters: object) -> Device:
     """A device to evaluate: `load("nch.toml", w=10e-6)`, or `load("halo", type="pmos", lhd=0)`."""
-    device = Device(load_card(source, **parameters))
+    device = Device(load_card(source, corner=corner, **parameters))
     for message in device.advice:
         warnings.warn(message, ModelWarning, stacklevel=2)
     return device

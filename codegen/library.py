@@ -1,7 +1,7 @@
 """The files of a library of cards, and writing them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -12,6 +12,7 @@ from ..reference.files import write_files
 from .header import card_header
 from .layout import render
 from .openvaf import compile_module
+from .sections import Form, has_sections, sections
 from .subcircuit import subcircuit
 from .veriloga import module_name, parameter_name, verilog_a
 
@@ -26,12 +27,12 @@ class Written:
     advice: list[str]
 
 
-def pure_subcircuit(card: Card) -> str:
+def pure_subcircuit(card: Card, drawn: Mapping[str, str] | None = None) -> str:
     """The text of NAME.sub."""
-    return subcircuit(card, card_header(card))
+    return subcircuit(card, card_header(card), drawn or {})
 
 
-def wrapper(card: Card, osdi: PurePath) -> str:
+def wrapper(card: Card, osdi: PurePath, drawn: Mapping[str, str] | None = None) -> str:
     """The text of NAME.lib, which loads the compiled module from `osdi`."""
     if unsafe := _UNQUOTABLE.search(osdi.as_posix()):
         raise InputError(
@@ -42,6 +43,7 @@ def wrapper(card: Card, osdi: PurePath) -> str:
         "wrapper.lib.j2",
         card=card,
         header=card_header(card),
+        drawn=drawn or {},
         osdi=osdi.as_posix(),
         module=module_name(card.model),
         parameter_name=parameter_name,
@@ -51,13 +53,20 @@ def wrapper(card: Card, osdi: PurePath) -> str:
 def library_texts(cards: Sequence[Card], osdi_folder: PurePath) -> dict[str, str]:
     """Every text file of the library, by file name."""
     check_names(cards)
+    forms: dict[str, Form] = {
+        "lib": lambda card, drawn: wrapper(card, osdi_folder / f"{card.model.name}.osdi", drawn),
+        "sub": pure_subcircuit,
+    }
     texts = {}
     for card in cards:
-        Device(card)
+        check_devices(card)
         if f"{card.model.name}.va" not in texts:
             texts[f"{card.model.name}.va"] = verilog_a(card.model)
-        texts[f"{card.name}.lib"] = wrapper(card, osdi_folder / f"{card.model.name}.osdi")
-        texts[f"{card.name}.sub"] = pure_subcircuit(card)
+        for ending, form in forms.items():
+            texts[f"{card.name}.{ending}"] = form(card, {})
+            if has_sections(card):
+                file_name = f"{card.name}.{ending}.corners"
+                texts[file_name] = sections(card, form, file_name)
     return texts
 
 
@@ -72,6 +81,16 @@ def write_library(
             contents[(folder / name).with_suffix(".osdi")] = compile_module(text, name)
     write_files(contents)
     return Written(sorted(contents), [line for card in cards for line in Device(card).advice])
+
+
+def check_devices(card: Card) -> None:
+    """Refuse a card that is an impossible device, at any of its corners."""
+    Device(card)
+    for corner in card.corners:
+        try:
+            Device(card.at_corner(corner))
+        except InputError as error:
+            raise InputError(f"corner {corner} of {error}") from None
 
 
 def check_names(cards: Sequence[Card]) -> None:

@@ -1,7 +1,7 @@
 """Passes over a program: folding a card in, and finding what to name and where to compute it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from ..reference.card import Card
@@ -17,6 +17,16 @@ Scope = tuple[tuple[Node, bool], ...]
 
 def card_values(card: Card) -> dict[str, float]:
     return {**card.values, POLARITY: card.polarity, "temperature": NOMINAL_KELVIN}
+
+
+def left_open(program: Program, names: Collection[str]) -> Program:
+    """A copy that treats these parameters like an instance's, so nothing is folded on them."""
+
+    def opened(graph: Graph, node: Node, _: list[Node]) -> Node | None:
+        is_open = node.op == "param" and node.data in names
+        return graph.leaf("param", node.data, Level.INSTANCE) if is_open else None
+
+    return rewritten(program, opened) if names else program
 
 
 def specialised(program: Program, card: Card) -> Program:

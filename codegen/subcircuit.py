@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..reference.card import Card
@@ -11,7 +12,7 @@ from .graph import Graph, Level, Node, reachable
 from .hoisting import Hoisted, hoist, streamlined
 from .layout import render
 from .ngspice import NgspicePrinter
-from .passes import scopes, specialised
+from .passes import left_open, scopes, specialised
 from .printer import ATOM, SUM
 from .program import Contribution, Guard, Program
 from .recording import record
@@ -44,9 +45,9 @@ class Group:
     elements: dict[str, list[Element]] = field(default_factory=lambda: defaultdict(list))
 
 
-def subcircuit(card: Card, header: str) -> str:
-    """The text of NAME.sub."""
-    program = specialised(record(card.model).program, card)
+def subcircuit(card: Card, header: str, drawn: Mapping[str, str]) -> str:
+    """The text of NAME.sub. Parameters in `drawn` take the value of the `.param` named there."""
+    program = specialised(left_open(record(card.model).program, drawn), card)
     program.contributions = _sources(program, card.polarity) + _outputs(program)
     program.readings = []
     program = streamlined(program)
@@ -59,6 +60,7 @@ def subcircuit(card: Card, header: str) -> str:
         "subcircuit.sub.j2",
         card=card,
         header=header,
+        drawn=drawn,
         card_parameters=[
             p for p in card.model.declared.values() if p.name in used and not p.instance
         ],

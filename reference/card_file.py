@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from .units import format_number
 
 FORMAT = 1
 _SIZE_LIMIT = 1_000_000
-_KEYS = ("format", "model", "type", "description", "parameters")
+_KEYS = ("format", "model", "type", "description", "parameters", "sigma", "corners")
 
 
 def find_card(source: str | os.PathLike[str] | Card) -> Card:
@@ -36,19 +36,30 @@ def parse_card(text: str, name: str, origin: str) -> Card:
     """The card in `text`. Errors name `origin` and the line."""
 
     @contextmanager
-    def at(key: str) -> Iterator[None]:
+    def at(*path: str) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{origin}{_line_of(key, text)}: {error}") from None
+            raise InputError(f"{origin}{_line_of(path, text)}: {error}") from None
 
-    def lowered(table: Mapping[str, Any]) -> dict[str, Any]:
+    def lowered(table: object, *path: str) -> dict[str, Any]:
+        if not isinstance(table, dict):
+            with at(*path):
+                raise InputError(f"{path[-1]} must be a table, written [{'.'.join(path)}]")
         entries: dict[str, Any] = {}
         for key, value in table.items():
-            if key.lower() in entries:
-                raise InputError(f"{origin}{_line_of(key, text)}: {key} is given twice")
+            with at(*path, key):
+                if key.lower() in entries:
+                    raise InputError(f"{key} is given twice")
             entries[key.lower()] = value
         return entries
+
+    @contextmanager
+    def at_entry(*path: str) -> Iterator[None]:
+        with at(*path):
+            if path[-1] in _KEYS:
+                raise InputError(f"{path[-1]} belongs above the [{'.'.join(path[:-1])}] line")
+            yield
 
     document = lowered(_parse_toml(text, origin))
     with at("format"):
@@ -66,14 +77,20 @@ def parse_card(text: str, name: str, origin: str) -> Card:
                 raise InputError(f"unknown key {key!r}; {suggestion(key, _KEYS)}")
     with at("type"):
         card = card.updated({"type": document.get("type", "nmos")})
-    with at("parameters"):
-        if not isinstance(document.setdefault("parameters", {}), dict):
-            raise InputError("parameters must be a table, written [parameters]")
-    for key, value in lowered(document["parameters"]).items():
-        with at(key):
-            if key in _KEYS:
-                raise InputError(f"{key} belongs above the [parameters] line")
+    for key, value in lowered(document.get("parameters", {}), "parameters").items():
+        with at_entry("parameters", key):
             card = card.updated({key: value})
+    for key, value in lowered(document.get("sigma", {}), "sigma").items():
+        with at_entry("sigma", key):
+            card = card.with_sigma({key: value})
+    for corner, table in lowered(document.get("corners", {}), "corners").items():
+        with at("corners", corner):
+            if not isinstance(table, dict):
+                raise InputError(f"{corner} belongs under a line like [corners.ff]")
+            card = card.with_corner(corner, {})
+        for key, value in lowered(table, "corners", corner).items():
+            with at_entry("corners", corner, key):
+                card = card.with_corner(corner, {key: value})
     return card
 
 
@@ -93,6 +110,13 @@ def format_card(card: Card, annotated: bool = False) -> str:
             entries.append(entry)
     if entries:
         lines += ["", "[parameters]", *entries]
+    if card.sigma:
+        lines += ["", "[sigma]"]
+    for name, sigma in card.sigma.items():
+        lines.append(f'{name} = "{sigma}"' if sigma.is_percent else f"{name} = {sigma}")
+    for corner, values in card.corners.items():
+        lines += ["", f"[corners.{corner}]"]
+        lines += [f"{name} = {format_number(value)}" for name, value in values.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -104,11 +128,24 @@ def _parse_toml(text: str, origin: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        bare = re.search(r"^\s*\w+\s*=\s*([+-]?[\d.]+(?![eE][+-]?\d)[^\W\d_]+)", text, re.M)
+        bare = re.search(r"^\s*\w+\s*=\s*([+-]?[\d.]+(?![eE][+-]?\d)([^\W\d_]+| ?%))", text, re.M)
         hint = f'; a value with a suffix needs quotes, as in "{bare[1]}"' if bare else ""
         raise InputError(f"{origin}: is not valid TOML: {error}{hint}") from None
 
 
-def _line_of(key: str, text: str) -> str:
-    match = re.search(rf"^[ \t\[\"']*{re.escape(key)}[\"' \t]*[=\]]", text, re.M | re.I)
-    return f", line {len(text[: match.end()].splitlines())}" if match else ""
+def _line_of(path: Sequence[str], text: str) -> str:
+    """Where the key at `path` is written, or else the inline table that holds it."""
+    wanted = [key.lower() for key in path]
+    table: list[str] = []
+    nearest = ""
+    for number, line in enumerate(text.lower().split("\n"), 1):
+        if match := re.match(r"\s*(\[*)([^=\]#]+)[=\]]", line):
+            keys = [key.strip("\"' \t") for key in match[2].split(".")]
+            if match[1]:
+                table, keys = keys, []
+            written = table + keys
+            if written[: len(wanted)] == wanted:
+                return f", line {number}"
+            if written == wanted[: len(written)]:
+                nearest = f", line {number}"
+    return nearest

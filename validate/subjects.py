@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from ..codegen.header import card_in_header
-from ..codegen.library import check_names, pure_subcircuit, wrapper
+from ..codegen.library import check_devices, check_names, pure_subcircuit, wrapper
+from ..codegen.sections import section_in
 from ..codegen.veriloga import verilog_a
 from ..reference.card import Card
 from ..reference.card_file import find_card
-from ..reference.device import Device
 from ..reference.errors import InputError
 from ..reference.files import read_text
 from ..reference.registry import model_names
@@ -41,11 +41,11 @@ class Subject:
 
 
 def subjects_of(cards: Sequence[Card], forms: Sequence[str], folder: Path | None) -> list[Subject]:
-    """Each card as it is, mirrored, and with every effect on, which reaches code that it skips."""
+    """Each card as it is, at its corners, mirrored, and with every effect on, for code it skips."""
     check_names(cards)
     subjects, modules = [], dict[str, str]()
     for card in cards:
-        Device(card)
+        check_devices(card)
         model = card.model.name
         variants = {card.mirrored().type: card.mirrored()}
         if model not in modules:
@@ -62,6 +62,8 @@ def subjects_of(cards: Sequence[Card], forms: Sequence[str], folder: Path | None
             # A subcircuit serves one card, so variants say nothing about the one in a folder.
             for name, other in () if folder else variants.items():
                 subjects.append(Subject(other, name, SUBCIRCUIT, pure_subcircuit(other)))
+        for corner in card.corners:
+            subjects += [_corner(card, corner, form, modules[model], folder) for form in forms]
     return subjects
 
 
@@ -80,6 +82,19 @@ def cards_in(folder: Path) -> list[Card]:
     if not cards:
         raise InputError(f"{folder}: holds no .sub or .lib file to check")
     return list(cards.values())
+
+
+def _corner(card: Card, corner: str, form: str, module: str, folder: Path | None) -> Subject:
+    moved, is_module = card.at_corner(corner), form == VERILOG_A
+    if folder:
+        name = f"{card.name}.{'lib' if is_module else 'sub'}.corners"
+        stored = section_in(_read(folder, name), corner)
+        if stored is None:
+            raise InputError(f"{folder / name}: has no section {corner}; generate it again")
+        netlist = _reloaded(stored)
+    else:
+        netlist = _wrapper(moved) if is_module else pure_subcircuit(moved)
+    return Subject(moved, f"corner {corner}", form, netlist, module if is_module else "")
 
 
 def _module(card: Card, folder: Path | None) -> str:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 CARD_HELP = "a card file, or the name of a built-in model for its defaults"
+_CORNER = "corner="
 
 
 def add_set_option(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,15 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="change a parameter, or type=pmos",
     )
+    # A corner travels with the settings, so every command that takes cards honours it.
+    parser.add_argument(
+        "--corner",
+        action="append",
+        dest="set",
+        type=lambda name: _CORNER + name,
+        metavar="NAME",
+        help="use this corner of each card, before any --set",
+    )
 
 
 def changed_cards(sources: Sequence[str], settings: Sequence[str]) -> list["Card"]:
@@ -33,8 +43,11 @@ def changed_cards(sources: Sequence[str], settings: Sequence[str]) -> list["Card
 
 
 def with_settings(cards: Sequence["Card"], settings: Sequence[str]) -> list["Card"]:
-    changed = list(cards)
-    for setting in settings:
+    corners = {s.removeprefix(_CORNER) for s in settings if s.startswith(_CORNER)}
+    if len(corners) > 1:
+        raise InputError("--corner can be given only once")
+    changed = [card.at_corner(*corners) if corners else card for card in cards]
+    for setting in (s for s in settings if not s.startswith(_CORNER)):
         name, equals, value = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting}: write NAME=VALUE, and name cards before --set")
