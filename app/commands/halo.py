@@ -1,0 +1,163 @@
+"""`mosforge halo`."""
+
+import argparse
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..reference.errors import InputError
+from .options import Commands, add_set_option, changed_cards, warn
+
+if TYPE_CHECKING:
+    from ..reference.card import Card
+
+_PAPERS_LENGTHS = "0.4u,1.5u"
+_MOST_LENGTHS = 1000
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("halo", help="gm of a halo device: its peakiness and its spread")
+    analyses = parser.add_subparsers(title="analyses", metavar="ANALYSIS", required=True)
+
+    def add(run: Callable[..., int], summary: str, lengths: str | None) -> argparse.ArgumentParser:
+        each = analyses.add_parser(run.__name__, help=summary, description=summary)
+        each.add_argument("source", nargs="?", default="halo", metavar="CARD")
+        add_set_option(each)
+        each.add_argument(
+            "--lengths",
+            default=lengths,
+            metavar="L,L...",
+            help=f"gate lengths (default: {lengths or '1.1 to 100 times the halos'})",
+        )
+        each.add_argument(
+            "--vg", help="gate voltage, as for an nMOS (default: 0.1 V above threshold)"
+        )
+        each.add_argument(
+            "-o",
+            "--output",
+            type=Path,
+            metavar="FILE",
+            help=".csv, .png, .svg or .pdf (default: print a table)",
+        )
+        each.set_defaults(run=run)
+        return each
+
+    add(peakiness, "gm near threshold over gm at 3 V, against length", None)
+    propagated = add(variance, "the spread of gm by eq. 16, and each share of it", _PAPERS_LENGTHS)
+    sampled = add(montecarlo, "the spread of gm over random draws, beside eq. 16", _PAPERS_LENGTHS)
+    for each in (propagated, sampled):
+        each.add_argument(
+            "--sigma",
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="NAME=VALUE",
+            help="the standard deviation of lh, lc, vth or vtc",
+        )
+    sampled.add_argument("--draws", type=int, default=2000, help="default: %(default)s")
+    sampled.add_argument("--seed", type=int, default=0, help="default: %(default)s")
+
+
+def peakiness(arguments: argparse.Namespace) -> int:
+    from ..reference.models.halo import analysis
+
+    card, lengths, vg = _inputs(arguments)
+    table = analysis.peakiness(card, lengths, vg)
+    title = f"{card.name}: gm over gm at 3 V; eq. 12 at vg = {vg:g} V, the device at its peak"
+    _report(arguments, title, table, ".3f", lambda plots: plots.peakiness_plot(title, {vg: table}))
+    return 0
+
+
+def variance(arguments: argparse.Namespace) -> int:
+    from ..reference.models.halo import analysis
+
+    card, lengths, vg = _inputs(arguments)
+    sigmas = _sigmas(card, arguments.sigma)
+    table = analysis.variance(card, lengths, vg, sigmas)
+    title = f"{card.name}: spread of gm by eq. 16 {_conditions(vg, sigmas)}"
+    _report(arguments, title, table, ".2%", lambda plots: plots.variance_plot(title, table))
+    return 0
+
+
+def montecarlo(arguments: argparse.Namespace) -> int:
+    from ..reference.models.halo import analysis
+
+    card, lengths, vg = _inputs(arguments)
+    sigmas = _sigmas(card, arguments.sigma)
+    runs = {
+        length: analysis.monte_carlo(card, length, vg, sigmas, arguments.draws, arguments.seed)
+        for length in lengths
+    }
+    table = {"l": lengths, "eq16": analysis.variance(card, lengths, vg, sigmas)["sigma"]}
+    table |= {name: [run[name].std(ddof=1) for run in runs.values()] for name in runs[lengths[0]]}
+    title = f"{card.name}: spread of gm in {arguments.draws} draws {_conditions(vg, sigmas)}"
+    _report(arguments, title, table, ".2%", lambda plots: plots.monte_carlo_plot(title, runs))
+    return 0
+
+
+def _inputs(arguments: argparse.Namespace) -> tuple["Card", list[float], float]:
+    from ..reference.models.halo import analysis
+
+    [card] = changed_cards([arguments.source], arguments.set)
+    if arguments.lengths is None:
+        lengths = analysis.default_lengths(card).tolist()
+    else:
+        stated = (_number("--lengths", text, "m") for text in arguments.lengths.split(","))
+        lengths = list(dict.fromkeys(stated))
+    if len(lengths) > _MOST_LENGTHS:
+        raise InputError(f"--lengths: has more than {_MOST_LENGTHS} values")
+    analysis.variables_of(card, lengths)
+    vg = None if arguments.vg is None else _number("--vg", arguments.vg, "V")
+    return card, lengths, analysis.gate_voltage(card, vg)
+
+
+def _number(option: str, text: str, unit: str) -> float:
+    from ..reference.units import parse_number
+
+    try:
+        return parse_number(text, unit)
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
+def _sigmas(card: "Card", settings: list[str]) -> dict[str, float]:
+    from ..reference.models.halo import analysis
+
+    if unused := [name for name in card.deviations if name not in analysis.CARD_THRESHOLDS]:
+        warn([f"eq. 16 leaves out the card's sigma of {', '.join(unused)}; see --sigma"])
+    changes = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--sigma {setting}: write NAME=VALUE, and name the card first")
+        changes[name.strip().lower()] = value
+    return analysis.sigmas_of(card, changes)
+
+
+def _conditions(vg: float, sigmas: Mapping[str, float]) -> str:
+    return f"at vg = {vg:g} V\nsigmas: " + ", ".join(f"{n} = {s:g}" for n, s in sigmas.items())
+
+
+def _report(
+    arguments: argparse.Namespace,
+    title: str,
+    table: Mapping[str, Any],
+    style: str,
+    draw: Callable[[Any], Any],
+) -> None:
+    from ..reference.tables import csv_table, text_table
+    from .output import emit
+
+    def figure() -> Any:
+        from ..figures import halo
+
+        return draw(halo)
+
+    if arguments.output:
+        emit(arguments.output, lambda: csv_table(table), figure)
+        return
+    rows = (
+        [f"{length * 1e6:.4g}", *(format(value, style) for value in values)]
+        for length, *values in zip(*table.values(), strict=True)
+    )
+    print(title, text_table(["l (um)", *list(table)[1:]], rows), sep="\n\n")
