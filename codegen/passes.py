@@ -35,10 +35,19 @@ def specialised(program: Program, card: Card) -> Program:
     Its other values stay parameters, so that the output keeps their names.
     """
     known = fixed_values(program.graph.nodes, card_values(card))
+
+    def settled(graph: Graph, node: Node, _: list[Node]) -> Node | None:
+        if node.level == Level.CARD and (
+            known[node] in (0, 1) or node.op in CONDITIONS or node.data == POLARITY
+        ):
+            return graph.const(known[node])
+        return None
+
+    # A switch that is off removes a node even if its condition also reads an open parameter.
     merged = {
         node.name: node.otherwise
-        for node in program.nodes
-        if node.otherwise and node.exists.level <= Level.CARD and not known[node.exists]
+        for node in rewritten(program, settled).nodes
+        if node.otherwise and node.exists.equals(0)
     }
 
     def place(name: str) -> str:
@@ -49,11 +58,7 @@ def specialised(program: Program, card: Card) -> Program:
             plus, minus = map(place, node.data)
             is_shorted = plus == minus
             return graph.const(0) if is_shorted else graph.leaf("probe", (plus, minus), node.level)
-        if node.level == Level.CARD and (
-            known[node] in (0, 1) or node.op in CONDITIONS or node.data == POLARITY
-        ):
-            return graph.const(known[node])
-        return None
+        return settled(graph, node, args)
 
     result = rewritten(program, folded)
     result.nodes = [node for node in result.nodes if node.name not in merged]

@@ -64,7 +64,10 @@ def subcircuit(card: Card, header: str, drawn: Mapping[str, str]) -> str:
         card_parameters=[
             p for p in card.model.declared.values() if p.name in used and not p.instance
         ],
-        derived=[Element(name, value=fixed.definition(n)) for n, name in plan.parameters.items()],
+        derived=[
+            Element(name, value=_kept_finite(fixed.definition(n), n, drawn))
+            for n, name in plan.parameters.items()
+        ],
         functions=[
             Element(name, value=NgspicePrinter(plan.references()).definition(n), note=n.comment)
             for n, name in plan.functions.items()
@@ -79,6 +82,13 @@ def subcircuit(card: Card, header: str, drawn: Mapping[str, str]) -> str:
         unit_capacitance=UNIT_CAPACITANCE,
         raw_density=RAW_DENSITY,
     )
+
+
+def _kept_finite(text: str, node: Node, drawn: Mapping[str, str]) -> str:
+    """A draw of 0 can put 1/0 in a branch that it also switches off, and "inf" does not parse."""
+    divisors = [part.args[1] for part in reachable([node]) if part.op == "div"]
+    is_at_risk = any(part.op == "param" and part.data in drawn for part in reachable(divisors))
+    return f"min(max({text}, (-1e200)), 1e200)" if is_at_risk else text
 
 
 def _sources(program: Program, polarity: int) -> list[Contribution]:

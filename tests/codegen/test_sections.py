@@ -14,18 +14,24 @@ from support import FORMS, TIGHT, drain_current, simulate
 
 BIAS = {"vd": 0.6, "vg": 1.0}
 PLAIN = mosforge.load_card("elt")
-# theta and rsw are 0 and nweak is 1, so a nominal subcircuit has none of them. rsw adds nodes.
+# theta and rsw are 0 and nweak is 1, so a nominal subcircuit has none of them.
 CORNERS = {"ff": {"vfb": -0.85, "tox": "3.8n"}, "ss": {"theta": 0.2, "rsw": 4e-4, "nweak": 1.2}}
 VARIED = PLAIN.with_sigma({"vfb": "20mV", "u0": "3%", "tox": "2%"})
 VARIED = VARIED.with_corner("ff", CORNERS["ff"]).with_corner("ss", CORNERS["ss"])
-AT_LIMITS = {"theta": 0.3, "rsw": 4e-4, "nweak": 0.2, "ec": 5e6, "vfb": 0.02, "tox": "2%"}
-EDGE = replace(PLAIN.with_sigma(AT_LIMITS), name="edge")
+AT_LIMITS = {"theta": 0.3, "rsw": 4e-4, "nweak": 0.2, "ec": 5e6, "ecte": 0.1, "tox": "2%"}
+RSERIES = mosforge.load_card("rseries", rss=0).with_sigma({"rss": 5e-4, "rsd": "5%"})
+# Half of the draws of a parameter at its limit are clipped. In "noded", those also lose a node.
+EDGES = {
+    "edge": replace(PLAIN.with_sigma(AT_LIMITS), name="edge"),
+    "folded": replace(RSERIES, name="folded"),
+    "noded": replace(RSERIES.updated({"exact": 1}), name="noded"),
+}
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     place = tmp_path_factory.mktemp("sections")
-    mosforge.generate(VARIED, EDGE, output=place)
+    mosforge.generate(VARIED, *EDGES.values(), output=place)
     return place
 
 
@@ -60,20 +66,22 @@ def test_a_plain_include_differs_only_in_its_header(folder, form, tmp_path):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_one_clipped_draw_feeds_every_expression_of_every_instance(folder, form):
-    body = deck(f".lib {folder}/edge.{form}.corners mc", "edge")
-    body += f"vd2 d2 0 {BIAS['vd']}\nx2 d2 g 0 0 edge\n"
-    body += "".join(f"v{name} {name}_is 0 {{mc_edge__{name}}}\n" for name in AT_LIMITS)
+@pytest.mark.parametrize("name", EDGES)
+def test_one_clipped_draw_feeds_every_expression_of_every_instance(folder, form, name):
+    card = EDGES[name]
+    body = deck(f".lib {folder}/{name}.{form}.corners mc", name)
+    body += f"vd2 d2 0 {BIAS['vd']}\nx2 d2 g 0 0 {name}\n"
+    body += "".join(f"v{p} {p}_is 0 {{mc_{name}__{p}}}\n" for p in card.sigma)
     seen = []
     for reply in draws(body, 8):
-        values = {name: float(reply.vectors[f"{name}_is"][0]) for name in AT_LIMITS}
-        expected = mosforge.load("elt", **values).dc(**BIAS).id
+        values = {p: float(reply.vectors[f"{p}_is"][0]) for p in card.sigma}
+        expected = mosforge.load(card, **values).dc(**BIAS).id
         assert drain_current(reply) == approx(expected, rel=1e-6, abs=0)
         assert -reply.vectors["vd2#branch"] == approx(expected, rel=1e-6, abs=0)
         seen.append(values)
-    for name in ("theta", "rsw", "nweak", "ec"):
-        drawn = [values[name] for values in seen]
-        assert min(drawn) == PLAIN.values[name] < max(drawn)
+    for p in card.sigma.keys() & {"theta", "rsw", "nweak", "ec", "rss"}:
+        drawn = [values[p] for values in seen]
+        assert min(drawn) == card.values[p] < max(drawn)
 
 
 @pytest.mark.parametrize("again", ["reset", "mc_source"])

@@ -68,9 +68,9 @@ def test_peakiness_rises_and_then_falls_with_length(polarity):
         assert column[1] > 1.3 * max(column[0], column[2])
 
 
-def test_a_uniform_device_has_no_peak():
-    gm = mosforge.load("halo", lhs=0, lhd=0).dc(vd=1e-3, vg=np.linspace(0, 3, 301)).gm
-    assert gm.max() == approx(gm[-1], rel=0.01)
+def test_equal_thresholds_give_no_peak_by_eq_12():
+    table = analysis.peakiness(CARD.updated({"vt_centre": 0.4}), [SHORT, LONG])
+    assert table["eq12"] == approx(1)
 
 
 def test_the_cards_threshold_sigmas_are_used_and_the_rest_reported(cli, tmp_path):
