@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..reference.card import Card
@@ -11,7 +12,7 @@ from .graph import Graph, Level, Node, reachable
 from .hoisting import Hoisted, hoist, streamlined
 from .layout import render
 from .ngspice import NgspicePrinter
-from .passes import scopes, specialised
+from .passes import left_open, scopes, specialised
 from .printer import ATOM, SUM
 from .program import Contribution, Guard, Program
 from .recording import record
@@ -44,9 +45,9 @@ class Group:
     elements: dict[str, list[Element]] = field(default_factory=lambda: defaultdict(list))
 
 
-def subcircuit(card: Card, header: str) -> str:
-    """The text of NAME.sub."""
-    program = specialised(record(card.model).program, card)
+def subcircuit(card: Card, header: str, drawn: Mapping[str, str]) -> str:
+    """The text of NAME.sub. Parameters in `drawn` take the value of the `.param` named there."""
+    program = specialised(left_open(record(card.model).program, drawn), card)
     program.contributions = _sources(program, card.polarity) + _outputs(program)
     program.readings = []
     program = streamlined(program)
@@ -59,10 +60,14 @@ def subcircuit(card: Card, header: str) -> str:
         "subcircuit.sub.j2",
         card=card,
         header=header,
+        drawn=drawn,
         card_parameters=[
             p for p in card.model.declared.values() if p.name in used and not p.instance
         ],
-        derived=[Element(name, value=fixed.definition(n)) for n, name in plan.parameters.items()],
+        derived=[
+            Element(name, value=_kept_finite(fixed.definition(n), n, drawn))
+            for n, name in plan.parameters.items()
+        ],
         functions=[
             Element(name, value=NgspicePrinter(plan.references()).definition(n), note=n.comment)
             for n, name in plan.functions.items()
@@ -77,6 +82,13 @@ def subcircuit(card: Card, header: str) -> str:
         unit_capacitance=UNIT_CAPACITANCE,
         raw_density=RAW_DENSITY,
     )
+
+
+def _kept_finite(text: str, node: Node, drawn: Mapping[str, str]) -> str:
+    """A draw of 0 can put 1/0 in a branch that it also switches off, and "inf" does not parse."""
+    divisors = [part.args[1] for part in reachable([node]) if part.op == "div"]
+    is_at_risk = any(part.op == "param" and part.data in drawn for part in reachable(divisors))
+    return f"min(max({text}, (-1e200)), 1e200)" if is_at_risk else text
 
 
 def _sources(program: Program, polarity: int) -> list[Contribution]:
