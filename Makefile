@@ -5,8 +5,8 @@ CARDS := $(sort $(wildcard netlists/cards/*.toml))
 .PHONY: validate test lint netlists check-netlists docs setup clean
 
 validate: setup  ## Generate every built-in model into out/, and check both forms in a simulator
-	$(BIN)/mosforge generate halo gcsoi elt rseries -o out
-	$(BIN)/mosforge validate halo gcsoi elt rseries
+	$(BIN)/mosforge generate halo gcsoi elt rseries rsce -o out
+	$(BIN)/mosforge validate
 
 test: setup  ## Run the tests
 	$(BIN)/pytest -n auto --dist worksteal

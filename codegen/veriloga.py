@@ -1,7 +1,7 @@
 """The Verilog-A printer. One module serves every card of a model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -38,6 +38,12 @@ def real_literal(number: float) -> str:
 
 
 class VerilogPrinter(Printer):
+    """`starts` holds the voltage that a cold start assumes for a node, if it is not 0 V."""
+
+    def __init__(self, names: Mapping[Node, str], starts: Mapping[str, float]) -> None:
+        super().__init__(names)
+        self.starts = starts
+
     def leaf(self, node: Node) -> str:
         match node.op:
             case "param":
@@ -45,7 +51,8 @@ class VerilogPrinter(Printer):
             case "temperature":
                 return "$temperature"
             case "probe":
-                return "`LIMITED(V({}, {}))".format(*node.data)
+                start = real_literal(self.starts.get(node.data[0], 0))
+                return "`LIMITED(V({}, {}), {})".format(*node.data, start)
         if node.data == math.pi:
             return "`M_PI"
         return f"`{_CONSTANTS[node.data]}" if node.data in _CONSTANTS else real_literal(node.data)
@@ -75,7 +82,7 @@ def verilog_a(model: Model) -> str:
     roots = program.roots()
     nodes = reachable(root for root, _ in roots)
     names = _variables(program, nodes, first_output)
-    printer = VerilogPrinter(names)
+    printer = VerilogPrinter(names, _starts(program))
     scope_of = scopes(roots)
     essential = set(reachable(item.value for item in program.contributions))
 
@@ -102,6 +109,12 @@ def verilog_a(model: Model) -> str:
         uses_softplus=any(node.op == "softplus" for node in nodes),
         blocks={name: _lines(statements, printer, 0, set()) for name, statements in blocks.items()},
     )
+
+
+def _starts(program: Program) -> dict[str, float]:
+    """A MOSFET starts in saturation: ngspice picks its pivots then, and they must suit high gain."""
+    starts = dict.fromkeys("dg", program.model.supply / 2) if program.model.is_mosfet else {}
+    return starts | {node.name: starts.get(node.otherwise or "", 0) for node in program.nodes}
 
 
 def _name_contributions(program: Program) -> None:

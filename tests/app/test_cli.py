@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 from pytest import approx
 
 import mosforge
-from support import FORMS, MODELS, TIGHT, drain_current, simulate
+from support import FORMS, MODELS, ROOT, TIGHT, drain_current, simulate
 
 CARD = 'model = "halo"\ntype = "pmos"\n[parameters]\nlhd = 0\nvt_halo = "450m"\nl = "0.3u"\n'
 
@@ -87,6 +88,15 @@ def test_sweep_prints_csv_or_draws(cli, tmp_path):
     assert [float(rows[-1][name]) for name in ("vd", "vg", "id")] == approx([5, 5, 3.1805e-3], 1e-3)
     assert cli(*arguments, "-o", "curves.png")[0] == 0
     assert (tmp_path / "curves.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_figures_redraws_every_figure_of_the_manual(cli, tmp_path):
+    assert cli("figures", "--format", "svg")[0] == 0
+    drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
+    pages = "".join(page.read_text() for page in (ROOT / "docs" / "models").glob("*.md"))
+    assert drawn == {path.stem for path in (ROOT / "docs" / "figures").iterdir()}
+    assert drawn == set(re.findall(r"figures/(\w+)\.png", pages))
+    assert {name.partition("_")[0] for name in drawn} == set(MODELS)
 
 
 def test_help_does_not_import_numpy():

@@ -39,6 +39,7 @@ def printed_values(deck, folder):
     assert not re.search(r"\buic\b|^\.(nodeset|ic|option)", deck, re.M | re.I)
     (folder / "deck.cir").write_text(deck)
     [reply] = find_ngspice().run(["source deck.cir"], folder)
+    assert "Transient op" not in reply.log, "ngspice gave up on the operating point"
     return {name: float(value) for name, value in re.findall(r"^(\w+) += +(\S+)", reply.log, re.M)}
 
 
