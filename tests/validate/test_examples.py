@@ -32,6 +32,7 @@ STAND_INS = {
     "gcsoi": (3.3, "2n", "w={wide} l={4*long} lld={long}"),
     "elt": (1.8, "0.6n", "api={wide/4} l={1.5*long}"),
     "rseries": (3.3, "3n", "w={wide} l={4*long}"),
+    "rsce": (1.8, "2n", "w={wide} l={3*long}"),
 }
 
 
