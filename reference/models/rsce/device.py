@@ -31,11 +31,11 @@ from .sections import CENTRE_SLICES, EDGE_SLICES, Stretch, edge_length, stretch
 PARAMETERS = (
     *with_defaults(effects.SIZE, l=0.5e-6),
     *PROFILE,
-    Parameter("dvt0", 0.03, "V", -3, 3, "Threshold above the textbook's for an n+ gate"),
-    Parameter("vsce", 0.35, "V", 0, 1, "Barrier lowering at a junction; 0 for no roll-off"),
-    Parameter("ksce", 1, "", 0.1, 5, "Reach of that lowering, over sqrt(3*tox*depletion depth)"),
-    Parameter("lag", 0.4, "", 0, 0.9, "Share of the inversion level lost to band bending"),
-    Parameter("vlag", 0.15, "V", 0.02, 2, "Inversion level at which that share has halved"),
+    Parameter("dvt0", 0.024, "V", -3, 3, "Threshold above the textbook's for an n+ gate"),
+    Parameter("asce", 1.72, "", 0, 5, "Barrier lowering at a junction, over Vbi - 2*phiF"),
+    Parameter("ksce", 1.15, "", 0.1, 5, "Reach of that lowering, over sqrt(3*tox*depletion depth)"),
+    Parameter("lag", 0.41, "", 0, 0.9, "Share of the inversion level lost to band bending"),
+    Parameter("vlag", 0.054, "V", 0.02, 2, "Inversion level beyond which that share fades"),
     *with_defaults(effects.TRANSPORT, tox=TOX),
     *effects.THRESHOLD,
     *effects.TEMPERATURE,
@@ -116,7 +116,7 @@ def build(net: Network, p: Values) -> None:
 def structure(p: Values) -> Structure:
     length = max(p.l, 10e-6)
     half = {"l": length / 2}
-    return Structure(long={"l": length, "vsce": 0}, plain={"amp": 0}, pieces=(half, half))
+    return Structure(long={"l": length, "asce": 0}, plain={"amp": 0}, pieces=(half, half))
 
 
 MODEL = Model(

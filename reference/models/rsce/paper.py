@@ -67,7 +67,9 @@ def surface_potential(
     doping = profile.at(x, length)
     drive = _gate_drive(doping, vgs, setup)
     if np.any(drive <= 0):
-        raise InputError("the gate is at or below flat band, where the thesis's model does not hold")
+        raise InputError(
+            "the gate is at or below flat band, where the thesis's model does not hold"
+        )
     built_in = built_in_potential(doping)
 
     def excess(phi: Value, *local: Value) -> Value:

@@ -9,7 +9,7 @@ from ...parameters import Values
 from ...physics.constants import EPSILON_OXIDE, EPSILON_SILICON, ZERO_CELSIUS
 from ...physics.silicon import depletion_depth, thermal_voltage
 from ...values import Value
-from .doping import Profile, gauss_rule, graded, uniform
+from .doping import Profile, built_in_potential, gauss_rule, graded, uniform
 
 EDGE_SLICES, CENTRE_SLICES = 6, 4
 _LEAST_EDGE = 0.06  # of the channel; any shorter, and its conductance would cost the solver digits
@@ -45,7 +45,8 @@ def slice_at(p: Values, x: Value, length: Value, kelvin: Value) -> Slice:
     depth = depletion_depth(doping, local.phi)
     reach = p.ksce * np.sqrt(EPSILON_SILICON / EPSILON_OXIDE * p.tox * depth)
     nearness = np.exp(-x / reach) + np.exp((x - length) / reach)
-    threshold = local.threshold - p.vsce * slope * nearness
+    junction_step = built_in_potential(doping, kelvin) - local.phi
+    threshold = local.threshold - p.asce * slope * junction_step * nearness
     return Slice(doping, threshold, slope)
 
 

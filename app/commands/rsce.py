@@ -1,0 +1,197 @@
+"""`mosforge rsce`."""
+
+import argparse
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..reference.errors import InputError
+from .options import Commands, add_set_option, changed_cards, warn
+
+if TYPE_CHECKING:
+    from ..reference.models.rsce.doping import Profile
+    from ..reference.models.rsce.paper import Setup
+
+_MOST_POINTS = 1000
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("rsce", help="threshold against length, and the doping behind it")
+    tasks = parser.add_subparsers(dest="task", metavar="TASK", required=True)
+
+    def task(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        sub = tasks.add_parser(name, help=summary, description=summary)
+        # Without this, argparse takes "-45m" for an option.
+        sub._negative_number_matcher = re.compile(r"-[\d.]")
+        sub.add_argument("--card", default="rsce", help="gives nb, amp, ld, tox, u0, w and l")
+        add_set_option(sub)
+        sub.add_argument("--vds", default="0.05", metavar="VOLTS", help="default: %(default)s")
+        sub.add_argument("--vfb-shift", default="0", metavar="VOLTS", help="the thesis has 0.045")
+        sub.add_argument(
+            "-o", "--output", type=Path, metavar="FILE", help=".csv, .png, .svg or .pdf"
+        )
+        sub.set_defaults(run=run)
+        return sub
+
+    vth = task("vth", run_vth, "threshold, off current and swing against length")
+    vth.add_argument("--lengths", metavar="L,L,...", help="default: 25 from 0.2u to 10u")
+    vth.add_argument("--compare", action="store_true", help="fit the earlier models to the curve")
+    potential = task("potential", run_potential, "doping and surface potential along the channel")
+    potential.add_argument("--vgs", default="0.1", metavar="VOLTS", help="default: %(default)s")
+    current = task("current", run_current, "weak-inversion current against gate voltage")
+    current.add_argument("--vgs", metavar="V,V,...", help="default: 0 up to the threshold")
+    task("shape", run_shape, "the four descriptors of threshold against length")
+    fit = task("fit", run_fit, "nb, amp and ld from a table of threshold against length")
+    fit.add_argument("table", type=Path, metavar="CSV", help="with columns such as l_um,vth_v")
+    fit.add_argument("--column", metavar="HEADING", help="the thresholds, if there are several")
+    fit.add_argument("--sigma", metavar="VOLTS", help="of one threshold (default: 7m)")
+    fit.add_argument("--compare", action="store_true", help="fit the earlier models too")
+
+
+def run_vth(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..reference.models.rsce import earlier, paper
+
+    profile, setup, _ = _inputs(arguments)
+    length = np.geomspace(0.2e-6, 10e-6, 25)
+    if arguments.lengths is not None:
+        length = np.array(_numbers("--lengths", arguments.lengths, "m", 1e-8, 5e-3))
+    result = paper.subthreshold(profile, length, setup)
+    if np.any((result.swing <= 0) | (result.swing > 2 * result.swing.min()) | (length < 0.2e-6)):
+        warn(["the model is not reliable below 0.2 µm, or where the channel punches through"])
+    curves = {"thesis": result.threshold}
+    if arguments.compare:
+        if len(set(length)) < 5:
+            raise InputError("--compare fits up to four parameters, so it needs 5 lengths or more")
+        curves |= earlier.best_matches(length, result.threshold, profile, setup.tox)
+    columns = {"l_m": length, "vth_v": result.threshold}
+    columns |= {"ioff_a_per_m": result.off_current, "swing_v_per_dec": result.swing}
+    columns |= {f"{name}_v": curve for name, curve in curves.items() if name != "thesis"}
+    _emit(arguments, columns, lambda plots: plots.threshold_figure(length, curves))
+    return 0
+
+
+def run_potential(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..reference.models.rsce import paper
+
+    profile, setup, values = _inputs(arguments)
+    length, vgs = values["l"], _number("--vgs", arguments.vgs, "V", -5, 5)
+    x = length * (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
+    doping, phi = profile.at(x, length), paper.surface_potential(profile, length, x, vgs, setup)
+    _warn_if_strong(vgs, paper.threshold(profile, length, setup))
+    columns = {"x_m": x, "doping_per_m3": doping, "phis_v": phi}
+    _emit(arguments, columns, lambda plots: plots.potential_figure(x, doping, phi))
+    return 0
+
+
+def run_current(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..reference.models.rsce import paper
+
+    profile, setup, values = _inputs(arguments)
+    vth = float(paper.threshold(profile, values["l"], setup))
+    vgs = np.linspace(min(0.0, vth - 0.2), vth, 21)
+    if arguments.vgs is not None:
+        vgs = np.array(_numbers("--vgs", arguments.vgs, "V", -5, 5))
+    _warn_if_strong(vgs.max(), vth)
+    current = values["w"] * paper.drain_current(profile, values["l"], vgs, setup)
+    _emit(arguments, {"vgs_v": vgs, "id_a": current}, lambda p: p.current_figure(vgs, current))
+    return 0
+
+
+def run_shape(arguments: argparse.Namespace) -> int:
+    from ..reference.models.rsce.shape import describe
+
+    profile, setup, _ = _inputs(arguments)
+    found = describe(profile, setup)
+    if not found.roll_up:
+        warn(["the threshold has no peak, so its length and sharpness are nan"])
+    headings = "long_rise_v", "roll_up_v", "peak_length_m", "sharpness"
+    columns = dict(zip(headings, found, strict=True))
+    _emit(arguments, columns, lambda plots: plots.shape_figure(profile, setup, found))
+    return 0
+
+
+def run_fit(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..reference.models.rsce import earlier, inverse
+    from ..reference.models.rsce.threshold_file import read_thresholds
+    from ..reference.tables import text_table
+
+    _, setup, _ = _inputs(arguments)
+    noise = inverse.MODEL_ERROR
+    if arguments.sigma is not None:
+        noise = _number("--sigma", arguments.sigma, "V", 1e-6, 1)
+    length, vth = map(np.array, read_thresholds(arguments.table, arguments.column))
+    try:
+        found = inverse.extract_profile(length, vth, setup, noise)
+    except InputError as error:
+        raise InputError(f"{arguments.table}: {error}") from None
+    curves = {"thesis": found.fitted}
+    if arguments.compare:
+        curves |= earlier.best_matches(length, vth, found.profile, setup.tox)
+    if arguments.output:
+        columns = {"l_m": length, "vth_v": vth} | {f"{n}_v": curve for n, curve in curves.items()}
+        _emit(arguments, columns, lambda plots: plots.threshold_figure(length, curves, vth))
+    warn(found.advice)
+    rows = [
+        (name, f"{value:.4g}", f"{sigma:.2g}" if math.isfinite(sigma) else "undetermined", unit)
+        for name, value, sigma, unit in zip(
+            found.profile._fields, found.profile, found.sigma, ("m^-3", "", "m"), strict=True
+        )
+    ]
+    print(text_table(("parameter", "value", "sigma", "unit"), rows))
+    for name, curve in curves.items():
+        print(f"{name} model: {1e3 * np.sqrt(np.mean((curve - vth) ** 2)):.1f} mV RMS")
+    return 0
+
+
+def _inputs(arguments: argparse.Namespace) -> tuple["Profile", "Setup", Mapping[str, float]]:
+    from ..reference.models.rsce.doping import Profile
+    from ..reference.models.rsce.paper import Setup
+
+    [card] = changed_cards([arguments.card], arguments.set)
+    if card.model.name != "rsce" or card.polarity < 0:
+        raise InputError(f"{arguments.card}: must be an nmos card of the model rsce")
+    values = card.values
+    vds = _number("--vds", arguments.vds, "V", 1e-6, 5)
+    shift = _number("--vfb-shift", arguments.vfb_shift, "V", -2, 0.8)
+    profile = Profile(values["nb"], values["amp"], values["ld"])
+    return profile, Setup(values["tox"], values["u0"], vds, shift), values
+
+
+def _number(option: str, text: str, unit: str, low: float, high: float) -> float:
+    from ..reference.parameters import Parameter
+
+    return Parameter(option, low, unit, low, high, "").parse(text)
+
+
+def _numbers(option: str, text: str, unit: str, low: float, high: float) -> list[float]:
+    if text.count(",") >= _MOST_POINTS:
+        raise InputError(f"{option}: has more than {_MOST_POINTS} values")
+    return [_number(option, part, unit, low, high) for part in text.split(",")]
+
+
+def _warn_if_strong(vgs: float, vth: float) -> None:
+    if vgs > vth:
+        warn([f"the model holds in weak inversion only, below Vgs = {vth:.3f} V"])
+
+
+def _emit(arguments: argparse.Namespace, columns: Mapping[str, Any], draw: Any) -> None:
+    """`draw` is handed the plotting module, which is slow to import and often not needed."""
+    from ..reference.tables import csv_table
+    from .output import emit
+
+    def figure() -> Any:
+        from ..figures import rsce
+
+        return draw(rsce)
+
+    emit(arguments.output, lambda: csv_table(columns), figure)
