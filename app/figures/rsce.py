@@ -169,7 +169,7 @@ def descriptor(number: str, name: str, label: str, unit: float) -> Figure:
 
 def saturation() -> Figure:
     figure, [axes] = _figure("Fig. 4-17: Nb = 1e17 cm⁻³, A = 2")
-    _plot_thresholds(axes, 1e23, 2, (0.1, 0.3, 0.5, 1, 5))
+    _plot_thresholds(axes, 1e23, 2, (0.3, 0.5, 1, 5))
     axes.plot(LENGTHS / UM, paper.threshold(Profile(3e23, 0), LENGTHS), "k--", label="3e17 cm⁻³")
     _finish(axes, L_LABEL, VTH_LABEL)
     return figure

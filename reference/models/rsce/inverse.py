@@ -13,6 +13,7 @@ from .paper import THESIS, Setup, threshold
 
 MODEL_ERROR = 0.007  # V, about the model's own RMS error against 2-D simulation
 LEAST_LENGTHS = 4
+_SIGNIFICANT = 5.99  # the fall in χ² that two idle parameters exceed one time in 20
 # The unknowns are ln(nb), amp and ln(ld).
 _LOW, _HIGH = np.array([np.log(1e22), 0, np.log(2e-8)]), np.array([np.log(3e24), 10, np.log(3e-6)])
 _STARTS = ((1.0, 0.08e-6), (1.0, 0.4e-6))
@@ -50,9 +51,19 @@ def extract_profile(
     best = min(fits, key=lambda fit: fit.cost)
     profile = _profile(best.x)
     scatter = np.sqrt(2 * best.cost / (len(lengths) - 3))
-    _, strengths, directions = np.linalg.svd(best.jac, full_matrices=False)
-    roots = directions.T * max(noise, scatter) / np.maximum(strengths, 1e-12)
-    covariance = roots @ roots.T
+    error = max(noise, scatter)
+    flat = least_squares(lambda u: misfit([u[0], 0, 0]), [log_nb], bounds=(_LOW[0], _HIGH[0]))
+    if scatter < 3 * noise and 2 * (flat.cost - best.cost) < _SIGNIFICANT * error**2:
+        nb = float(np.exp(flat.x[0]))
+        return Extraction(
+            Profile(nb, 0.0, 0.0),
+            Profile(nb * _covariance(flat.jac, error).item() ** 0.5, np.inf, np.inf),
+            np.eye(3),
+            measured + flat.fun,
+            float(np.sqrt(np.mean(flat.fun**2))),
+            ["a uniform channel explains the data; extra doping of short reach would not show"],
+        )
+    covariance = _covariance(best.jac, error)
     spread = np.sqrt(np.diag(covariance))
     sigma = np.where(spread < _HIGH - _LOW, spread, np.inf) * [profile.nb, 1, profile.ld]
 
@@ -77,6 +88,14 @@ def extract_profile(
         float(np.sqrt(np.mean(best.fun**2))),
         advice,
     )
+
+
+def _covariance(jacobian: Value, error: float) -> Value:
+    """From independent errors, and the model's own, which is taken as common to all lengths."""
+    patterns, strengths, directions = np.linalg.svd(jacobian, full_matrices=False)
+    response = directions.T / np.maximum(strengths, 1e-12) @ patterns.T
+    offset = MODEL_ERROR * response.sum(axis=1)
+    return error**2 * response @ response.T + np.outer(offset, offset)
 
 
 def _profile(unknowns: Value) -> Profile:

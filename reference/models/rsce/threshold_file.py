@@ -11,6 +11,8 @@ from ...units import parse_number
 _MOST_BYTES, _MOST_ROWS = 1_000_000, 1000
 _LENGTHS = {"": 1.0, "m": 1.0, "um": 1e-6, "nm": 1e-9}
 _VOLTS = {"": 1.0, "v": 1.0, "mv": 1e-3}
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are not comments.
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
 _LENGTH_HEADING = re.compile(r"(?:l|length)(m|um|nm|)")
 _VTH_HEADING = re.compile(r"(?:vth|vt|threshold)(?:cc|extrap)?(v|mv|)")
 
@@ -38,7 +40,7 @@ def read_thresholds(path: Path, column: str | None = None) -> tuple[list[float],
     for number, line in enumerate(lines[start:], start + 1):
         try:
             cells = _cells(line, delimiter)
-            if not any(cells) or cells[0].startswith("#") or cells == headings:
+            if not any(cells) or _COMMENT.match(line) or cells == headings:
                 continue
             if len(cells) <= max(at_length, at_vth) or any(cells[len(headings) :]):
                 raise InputError(f"has {len(cells)} cells, but the header has {len(headings)}")
@@ -60,7 +62,7 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """The first line that heads a column of lengths; any above it are titles."""
     for number, line in enumerate(lines, 1):
         for delimiter in ",;\t| ":
-            if line.lstrip().startswith("#") or len(line) > csv.field_size_limit():
+            if _COMMENT.match(line) or len(line) > csv.field_size_limit():
                 continue
             cells = _cells(line, delimiter)
             keys = [_key(cell) for cell in cells]
