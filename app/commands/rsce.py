@@ -60,8 +60,7 @@ def run_vth(arguments: argparse.Namespace) -> int:
     if arguments.lengths is not None:
         length = np.array(_numbers("--lengths", arguments.lengths, "m", 1e-8, 5e-3))
     result = paper.subthreshold(profile, length, setup)
-    if np.any((result.swing <= 0) | (result.swing > 2 * result.swing.min()) | (length < 0.2e-6)):
-        warn(["the model is not reliable below 0.2 µm, or where the channel punches through"])
+    _warn_if_short(length.min())
     curves = {"thesis": result.threshold}
     if arguments.compare:
         if len(set(length)) < 5:
@@ -83,6 +82,7 @@ def run_potential(arguments: argparse.Namespace) -> int:
     length, vgs = values["l"], _number("--vgs", arguments.vgs, "V", -5, 5)
     x = length * (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
     doping, phi = profile.at(x, length), paper.surface_potential(profile, length, x, vgs, setup)
+    _warn_if_short(length)
     _warn_if_strong(vgs, paper.threshold(profile, length, setup))
     columns = {"x_m": x, "doping_per_m3": doping, "phis_v": phi}
     _emit(arguments, columns, lambda plots: plots.potential_figure(x, doping, phi))
@@ -99,6 +99,7 @@ def run_current(arguments: argparse.Namespace) -> int:
     vgs = np.linspace(min(0.0, vth - 0.2), vth, 21)
     if arguments.vgs is not None:
         vgs = np.array(_numbers("--vgs", arguments.vgs, "V", -5, 5))
+    _warn_if_short(values["l"])
     _warn_if_strong(vgs.max(), vth)
     current = values["w"] * paper.drain_current(profile, values["l"], vgs, setup)
     _emit(arguments, {"vgs_v": vgs, "id_a": current}, lambda p: p.current_figure(vgs, current))
@@ -140,6 +141,7 @@ def run_fit(arguments: argparse.Namespace) -> int:
     if arguments.output:
         columns = {"l_m": length, "vth_v": vth} | {f"{n}_v": curve for n, curve in curves.items()}
         _emit(arguments, columns, lambda plots: plots.threshold_figure(length, curves, vth))
+    _warn_if_short(length.min())
     warn(found.advice)
     rows = [
         (name, f"{value:.4g}", f"{sigma:.2g}" if math.isfinite(sigma) else "undetermined", unit)
@@ -164,6 +166,8 @@ def _inputs(arguments: argparse.Namespace) -> tuple["Profile", "Setup", Mapping[
     vds = _number("--vds", arguments.vds, "V", 1e-6, 5)
     shift = _number("--vfb-shift", arguments.vfb_shift, "V", -2, 0.8)
     profile = Profile(values["nb"], values["amp"], values["ld"])
+    if not 8e22 <= profile.nb <= 3e23 or profile.amp > 4 or profile.ld > 0.5e-6:
+        warn(["the thesis covers nb from 8e22 to 3e23, amp up to 4 and ld up to 0.5u"])
     return profile, Setup(values["tox"], values["u0"], vds, shift), values
 
 
@@ -177,6 +181,11 @@ def _numbers(option: str, text: str, unit: str, low: float, high: float) -> list
     if text.count(",") >= _MOST_POINTS:
         raise InputError(f"{option}: has more than {_MOST_POINTS} values")
     return [_number(option, part, unit, low, high) for part in text.split(",")]
+
+
+def _warn_if_short(length: float) -> None:
+    if length < 0.199e-6:
+        warn(["below 0.2 µm the channel may punch through, and the model is not reliable"])
 
 
 def _warn_if_strong(vgs: float, vth: float) -> None:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from ...errors import InputError
 from .doping import Profile
-from .paper import THESIS, Setup, threshold
+from .paper import THESIS, Setup, subthreshold, threshold
 
 SHORT, LONG = 0.1e-6, 10e-6  # m; the thesis calls 10 µm long
 _LEAST_ROLL_UP = 1e-4  # V
@@ -23,8 +24,14 @@ class Descriptors(NamedTuple):
 
 def describe(profile: Profile, setup: Setup = THESIS) -> Descriptors:
     lengths = np.geomspace(SHORT, LONG, 41)
-    curve = CubicSpline(np.log(lengths), threshold(profile, lengths, setup))
-    fine = np.geomspace(SHORT, LONG, 2001)
+    result = subthreshold(profile, lengths, setup)
+    # In punch-through the swing diverges, and the extrapolated threshold has false peaks.
+    punched = ~((result.swing > 0) & (result.swing < 2 * result.swing[-1]))
+    first = np.flatnonzero(punched).max(initial=-1) + 1
+    if len(lengths) - first < 4:
+        raise InputError("the channel punches through at almost every length up to 10 µm")
+    curve = CubicSpline(np.log(lengths[first:]), result.threshold[first:])
+    fine = np.geomspace(lengths[first], LONG, 2001)
     vth = curve(np.log(fine))
     long_rise = float(vth[-1] - threshold(profile._replace(amp=0.0), LONG, setup))
     peak = int(vth.argmax())

@@ -106,7 +106,11 @@ def test_trends_of_table_4_1():
     assert narrow.sharpness > middle.sharpness > wide.sharpness
     assert narrow.roll_up < 0.7 * middle.roll_up
     assert wide.roll_up == approx(middle.roll_up, rel=0.1)
-    assert describe(base._replace(amp=0)).roll_up == 0
+
+
+@pytest.mark.parametrize("nb", [1e21, 1e22, 1e23])
+def test_uniform_channel_has_no_peak_even_where_it_punches_through(nb):
+    assert describe(Profile(nb, 0)).roll_up == 0
 
 
 @pytest.mark.parametrize(
