@@ -19,13 +19,14 @@ def image_bytes(figure: Figure, ending: str) -> bytes:
     return stream.getvalue()
 
 
-def panels(title: str, count: int) -> tuple[Figure, list[Axes]]:
-    """A titled figure with a row of `count` panels."""
-    figure = Figure(figsize=(2 + 4 * count, 4), layout="constrained")
+def panels(title: str, count: int = 1, x: str = "", y: str = "") -> tuple[Figure, list[Axes]]:
+    """A titled figure with a row of `count` panels, whose axes are labelled `x` and `y`."""
+    figure = Figure(figsize=(max(7, 2 + 3.6 * count), 4.2), layout="constrained")
     figure.suptitle(title)
-    row = [figure.add_subplot(1, count, index + 1) for index in range(count)]
+    row = [figure.add_subplot(1, count, index + 1, xlabel=x, ylabel=y) for index in range(count)]
     for axes in row:
         axes.grid(alpha=0.3)
+        axes.set_axisbelow(True)
     return figure, row
 
 

@@ -13,6 +13,8 @@ from .results import Array
 from .units import parse_number
 
 _SIZE_LIMIT = 1_000_000
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are not comments.
+COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
 
 
 def read_columns(path: Path, units: Mapping[str, str]) -> dict[str, Array]:
@@ -21,18 +23,18 @@ def read_columns(path: Path, units: Mapping[str, str]) -> dict[str, Array]:
     start, delimiter, headings = _find_headings(path, lines, units)
     columns: dict[str, list[float]] = {name: [] for name in units}
     for number, line in enumerate(lines[start:], start + 1):
-        cells = _cells(line, delimiter)
-        if not any(cell.strip() for cell in cells) or line.startswith("#"):
-            continue
         try:
+            cells = cells_of(line, delimiter)
+            if not any(cells) or COMMENT.match(line):
+                continue
             if len(cells) != len(headings):
                 raise InputError(f"has {len(cells)} values for {len(headings)} headings")
             for name, unit in units.items():
-                cell = cells[headings.index(name.replace("_", ""))]
+                cell = cells[headings.index(heading_key(name))]
                 columns[name].append(
                     parse_number(cell if delimiter == "," else cell.replace(",", "."), unit)
                 )
-        except InputError as error:
+        except (InputError, csv.Error) as error:
             raise InputError(f"{path}, line {number}: {error}") from None
     return {name: np.array(values) for name, values in columns.items()}
 
@@ -42,11 +44,19 @@ def _find_headings(
 ) -> tuple[int, str, list[str]]:
     for number, line in enumerate(lines, 1):
         delimiter = max(";\t,", key=line.count)
-        headings = [re.sub(r"[\s_]", "", cell).lower() for cell in _cells(line, delimiter)]
-        if all(headings.count(name.replace("_", "")) == 1 for name in names):
+        headings = [heading_key(cell) for cell in cells_of(line[:10_000], delimiter)]
+        if all(headings.count(heading_key(name)) == 1 for name in names):
             return number, delimiter, headings
     raise InputError(f"{path}: no line has the headings {', '.join(names)}, each once")
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+def cells_of(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader, [])]
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", heading.lower().replace("µ", "u").replace("μ", "u"))

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..plots import panels
 from ..reference.card_file import find_card
 from ..reference.device import Device
 from ..reference.models.elt import paper
@@ -25,8 +26,8 @@ _GATE_VOLTAGES = (0.9, 1.2, 1.5, 1.8)
 
 def layout_figure(layouts: Sequence[Layout]) -> Figure:
     """Each layout to scale."""
-    figure, panels = _panels(len(layouts), "x (µm)", "y (µm)")
-    for axes, layout in zip(panels, layouts, strict=True):
+    figure, row = panels("", len(layouts), "x (µm)", "y (µm)")
+    for axes, layout in zip(row, layouts, strict=True):
         inner, outer = ("drain", "source") if layout.inner_drain else ("source", "drain")
         for distance, colour, label in (
             (layout.l + layout.ldif, "#b8dcb0", outer),
@@ -37,13 +38,13 @@ def layout_figure(layouts: Sequence[Layout]) -> Figure:
         axes.set_aspect("equal", adjustable="datalim")
         axes.grid(False)
         axes.set_title(f"W/L {layout.aspect_ratio():.4g}; eq. 2: {layout.aspect_ratio('eq2'):.4g}")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
 def ratio_figure(layouts: Sequence[Layout]) -> Figure:
     """The exact W/L and the error of each formula, with a curve for each shape."""
-    figure, panels = _panels(3, "L / api", "error (%)")
+    figure, row = panels("", 3, "L / api", "error (%)")
     shapes: dict[str, list[tuple[float, ...]]] = {}
     for layout in layouts:
         label = f"{layout.sides:g} sides"
@@ -54,18 +55,18 @@ def ratio_figure(layouts: Sequence[Layout]) -> Figure:
         shapes.setdefault(label, []).append((layout.l / layout.api, exact, *errors))
     for label, rows in shapes.items():
         x, *columns = np.array(sorted(rows)).T
-        for axes, y in zip(panels, columns, strict=True):
+        for axes, y in zip(row, columns, strict=True):
             axes.semilogx(x, y, label=label, marker="o" if len(x) < 20 else None)
-    panels[0].set(title="Laplace's equation", ylabel="W/L", yscale="log")
-    panels[1].set_title("Eq. 2")
-    panels[2].set_title("Closed form")
-    panels[0].legend(fontsize="small")
+    row[0].set(title="Laplace's equation", ylabel="W/L", yscale="log")
+    row[1].set_title("Eq. 2")
+    row[2].set_title("Closed form")
+    row[0].legend(fontsize="small")
     return figure
 
 
 def roll_off_figure(table: Mapping[str, Array]) -> Figure:
     """A table from `roll_off_table`."""
-    figure, [axes] = _panels(1, "L (µm)", "threshold shift (mV)")
+    figure, [axes] = panels("", 1, "L (µm)", "threshold shift (mV)")
     order = np.argsort(table["l"])
     for name, label in (("enclosed", "enclosed, eq. 8"), ("straight", "straight, after Yau")):
         x, y = 1e6 * table["l"][order], 1e3 * table[name][order]
@@ -91,21 +92,21 @@ def roll_off() -> Figure:
 
 def output_curves() -> Figure:
     """Fig. 4. The device supplies the channel shortening, which the paper takes from TCAD."""
-    figure, panels = _panels(3, "VDS (V)", "ID (mA)")
+    figure, row = panels("", 3, "VDS (V)", "ID (mA)")
     vds = np.linspace(0, _SUPPLY, 91)
-    for axes, ratio in zip(panels, (15, 20, 30), strict=True):
+    for axes, ratio in zip(row, (15, 20, 30), strict=True):
         device = Device(find_card("elt").updated({"api": layout_for(ratio, method="eq2").api}))
         for vgs in _GATE_VOLTAGES:
             axes.plot(vds, 1e3 * device.dc(vd=vds, vg=vgs).id, label=f"VGS = {vgs} V")
         axes.set_title(f"W/L = {ratio} by eq. 2, L = 0.2 µm")
-        axes.sharey(panels[0])
-    panels[0].legend()
+        axes.sharey(row[0])
+    row[0].legend()
     return figure
 
 
 def transconductance() -> Figure:
     """Fig. 5."""
-    figure, [axes] = _panels(1, "VGS (V)", "gm (mS)")
+    figure, [axes] = panels("", 1, "VGS (V)", "gm (mS)")
     gain, threshold, vw, phi_f, vgx = _paper_device()
     vgs = np.linspace(0, _SUPPLY, 181)
     for vds in (0.05, 0.1, 0.2, 0.4):
@@ -121,7 +122,7 @@ def transconductance() -> Figure:
 
 def drain_conductance() -> Figure:
     """Fig. 6."""
-    figure, [axes] = _panels(1, "VDS (V)", "gd (mS)")
+    figure, [axes] = panels("", 1, "VDS (V)", "gd (mS)")
     low_field_gain, threshold, vw, phi_f, vgx = _paper_device()
     vds = np.linspace(0, _SUPPLY, 181)
     for vgs in _GATE_VOLTAGES:
@@ -150,15 +151,6 @@ def _compare(
 ) -> None:
     [line] = axes.plot(equation[0], 1e3 * equation[1], label=label)
     axes.plot(device[0], 1e3 * device[1], ":", color=line.get_color())
-
-
-def _panels(count: int, xlabel: str, ylabel: str) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(3.4 * count + 2, 3.9), layout="constrained")
-    panels = [figure.add_subplot(1, count, index + 1) for index in range(count)]
-    for axes in panels:
-        axes.set(xlabel=xlabel, ylabel=ylabel)
-        axes.grid(alpha=0.3)
-    return figure, panels
 
 
 FIGURES = {

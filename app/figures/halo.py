@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter
 
+from ..plots import panels
 from ..reference.card_file import find_card
 from ..reference.models.halo import analysis, paper
 from ..reference.results import Array
@@ -24,7 +24,7 @@ _SAMPLES = {
 
 def peakiness_plot(title: str, tables: Mapping[float, Mapping[str, Array]]) -> Figure:
     """`tables` holds a result of `analysis.peakiness` for each gate voltage."""
-    figure, [axes] = _panels(title, "1/L (1/µm)", "$g_m$ / $g_m$(3 V)")
+    figure, [axes] = panels(title, 1, "1/L (1/µm)", "$g_m$ / $g_m$(3 V)")
     for vg, table in tables.items():
         order = np.argsort(table["l"])
         reciprocal, marker = 1e-6 / table["l"][order], "o" if len(order) < 15 else ""
@@ -35,7 +35,7 @@ def peakiness_plot(title: str, tables: Mapping[float, Mapping[str, Array]]) -> F
 
 
 def variance_plot(title: str, table: Mapping[str, Array]) -> Figure:
-    figure, [axes] = _panels(title, "L (µm)", "Variance of $g_m$ / $g_m$ (%²)")
+    figure, [axes] = panels(title, 1, "L (µm)", "Variance of $g_m$ / $g_m$ (%²)")
     places, stacked = np.arange(len(table["l"])), np.zeros(len(table["l"]))
     for name, symbol in _SYMBOLS.items():
         part = table[f"share_{name}"] * (100 * table["sigma"]) ** 2
@@ -50,8 +50,8 @@ def variance_plot(title: str, table: Mapping[str, Array]) -> Figure:
 
 def monte_carlo_plot(title: str, runs: Mapping[float, Mapping[str, Array]]) -> Figure:
     """`runs` holds a result of `analysis.monte_carlo` for each length."""
-    figure, panels = _panels(title, "$g_m$ / mean", "Draws", len(_SAMPLES))
-    for axes, (name, heading) in zip(panels, _SAMPLES.items(), strict=True):
+    figure, row = panels(title, len(_SAMPLES), "$g_m$ / mean", "Draws")
+    for axes, (name, heading) in zip(row, _SAMPLES.items(), strict=True):
         edges = np.histogram_bin_edges([run[name] for run in runs.values()], 50).tolist()
         for length, run in runs.items():
             label = f"{length * 1e6:.3g} µm: σ = {run[name].std(ddof=1):.2%}"
@@ -63,7 +63,7 @@ def monte_carlo_plot(title: str, runs: Mapping[float, Mapping[str, Array]]) -> F
 
 
 def normalised_gm() -> Figure:
-    figure, [axes] = _panels("Fig. 2: eq. 1 to 3", "$V_g$ (V)", "$g_m$ / $g_m$(0.45 V)")
+    figure, [axes] = panels("Fig. 2: eq. 1 to 3", 1, "$V_g$ (V)", "$g_m$ / $g_m$(0.45 V)")
     vg = np.linspace(0.45, 3, 256)
     for length in (0.18e-6, 0.25e-6, 0.4e-6, 1.5e-6, 5e-6, 20e-6):
         gm = _solved_gm(length, vg)
@@ -79,8 +79,8 @@ def peakiness() -> Figure:
 
 
 def approximations() -> Figure:
-    figure, [axes] = _panels(
-        "Fig. 4: approximations", "$V_g$ (V)", "$g_m$ / (µ $C_{ox} W V_d$) (1/µm)"
+    figure, [axes] = panels(
+        "Fig. 4: approximations", 1, "$V_g$ (V)", "$g_m$ / (µ $C_{ox} W V_d$) (1/µm)"
     )
     vg = np.linspace(0.42, 3, 259)
     for colour, length in zip(("C0", "C1", "C2"), (0.4e-6, 1.5e-6, 20e-6), strict=True):
@@ -101,7 +101,7 @@ def approximations() -> Figure:
 
 def contributions(number: int, length: float) -> Figure:
     title = f"Fig. {number}: eq. 16 at L = {length * 1e6:g} µm, with our sigmas"
-    figure, [axes] = _panels(title, "$V_g$ (V)", "σ($g_m$) / $g_m$ (%)")
+    figure, [axes] = panels(title, 1, "$V_g$ (V)", "σ($g_m$) / $g_m$ (%)")
     vg = np.linspace(0.45, 1.5, 106)
     terms = analysis.variance_terms(_CARD, length, vg)
     for name, symbol in _SYMBOLS.items():
@@ -124,17 +124,6 @@ def _solved_gm(length: float, vg: Array) -> Array:
     regions = (halo, paper.Region(v.lc, v.vtc), halo)
     above, below = (paper.solve_regions(regions, vg + shift, vd)[0] for shift in (step, -step))
     return (above - below) / (2 * step * vd)
-
-
-def _panels(title: str, x: str, y: str, count: int = 1) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(max(7, 3.3 * count), 4.2), layout="constrained")
-    figure.suptitle(title)
-    panels = [figure.add_subplot(1, count, index + 1, xlabel=x) for index in range(count)]
-    panels[0].set_ylabel(y)
-    for axes in panels:
-        axes.grid(alpha=0.3)
-        axes.set_axisbelow(True)
-    return figure, panels
 
 
 FIGURES = {

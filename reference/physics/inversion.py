@@ -29,6 +29,11 @@ class InversionLaw(Protocol):
         """The part of Vds beyond pinch-off. `unused` is Vds less the drop in level."""
 
 
+def beyond_pinch_off(source: Value, drain: Value, swing: Value) -> Value:
+    """`pinched` for a law whose level rises more slowly than the drive. Ends are in 2·swing."""
+    return 2 * swing * hold(softplus(-drain) - softplus(-source))
+
+
 @dataclass(frozen=True)
 class SquareLaw:
     """The EKV interpolation: the square law above threshold, exp(drive/swing) below it."""

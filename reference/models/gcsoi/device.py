@@ -13,7 +13,7 @@ from ...physics.channel import higher_level
 from ...physics.constants import ZERO_CELSIUS
 from ...physics.diffusion import DIFFUSION, add_overlaps, finger_diffusions
 from ...physics.effects import Shape
-from ...physics.inversion import End
+from ...physics.inversion import End, beyond_pinch_off
 from ...physics.section import (
     NODE_FLOOR,
     SECTION,
@@ -26,7 +26,7 @@ from ...physics.section import (
     section_vdsat,
 )
 from ...physics.silicon import oxide_capacitance
-from ...physics.smoothing import sigmoid, softplus
+from ...physics.smoothing import sigmoid
 from ...values import Value, hold
 from . import paper
 
@@ -79,9 +79,7 @@ class UnifiedLaw:
         return End(inversion, self.diffusion * charge, rate)
 
     def pinched(self, source: End, drain: End, unused: Value) -> Value:
-        # This level rises more slowly than the drive, so `unused` is not zero below saturation.
-        beyond_s, beyond_d = softplus(-source.inversion / 2), softplus(-drain.inversion / 2)
-        return 2 * self.diffusion * hold(beyond_d - beyond_s)
+        return beyond_pinch_off(source.inversion / 2, drain.inversion / 2, self.diffusion)
 
 
 def build(net: Network, p: Values) -> None:

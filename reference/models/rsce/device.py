@@ -11,7 +11,7 @@ from ...physics import effects
 from ...physics.body import Body, BulkBody
 from ...physics.diffusion import DIFFUSION, finger_diffusions
 from ...physics.effects import Shape
-from ...physics.inversion import End, SquareLaw
+from ...physics.inversion import End, SquareLaw, beyond_pinch_off
 from ...physics.junction import JUNCTION, add_bulk_parasitics
 from ...physics.section import (
     NODE_FLOOR,
@@ -60,6 +60,9 @@ class LaggingLaw:
         crowding = 1 + level / self.knee
         lagging_level = level - self.lag * self.knee * np.log(crowding)
         return End(inversion, lagging_level, lambda: rate() * (1 - self.lag / crowding))
+
+    def pinched(self, source: End, drain: End, unused: Value) -> Value:
+        return beyond_pinch_off(source.inversion, drain.inversion, self.ideal.swing)
 
 
 def build(net: Network, p: Values) -> None:

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...files import read_text
+from ...number_table import COMMENT, cells_of, heading_key
 from ...units import parse_number
 
 _MOST_BYTES, _MOST_ROWS = 1_000_000, 1000
 _LENGTHS = {"": 1.0, "m": 1.0, "um": 1e-6, "nm": 1e-9}
 _VOLTS = {"": 1.0, "v": 1.0, "mv": 1e-3}
-# A spreadsheet's errors, such as #N/A and #DIV/0!, are not comments.
-_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
 _LENGTH_HEADING = re.compile(r"(?:l|length)(m|um|nm|)")
 _VTH_HEADING = re.compile(r"(?:vth|vt|threshold)(?:cc|extrap)?(v|mv|)")
 
@@ -21,12 +20,12 @@ def read_thresholds(path: Path, column: str | None = None) -> tuple[list[float],
     """Lengths in metres and thresholds in volts. `column` is the thresholds' heading."""
     lines = read_text(path, _MOST_BYTES).split("\n")
     start, delimiter, headings = _find_header(path, lines)
-    keys = [_key(heading) for heading in headings]
+    keys = [heading_key(heading) for heading in headings]
     lengths = [i for i, key in enumerate(keys) if _LENGTH_HEADING.fullmatch(key)]
     if column is None:
         thresholds = [i for i, key in enumerate(keys) if _VTH_HEADING.fullmatch(key)]
     else:
-        thresholds = [i for i, key in enumerate(keys) if key == _key(column)]
+        thresholds = [i for i, key in enumerate(keys) if key == heading_key(column)]
     if len(lengths) != 1 or len(thresholds) != 1:
         raise InputError(
             f"{path}:{start}: needs one column of lengths and one of thresholds, such as l_um and "
@@ -39,8 +38,8 @@ def read_thresholds(path: Path, column: str | None = None) -> tuple[list[float],
     rows = []
     for number, line in enumerate(lines[start:], start + 1):
         try:
-            cells = _cells(line, delimiter)
-            if not any(cells) or _COMMENT.match(line) or cells == headings:
+            cells = cells_of(line, delimiter)
+            if not any(cells) or COMMENT.match(line) or cells == headings:
                 continue
             if len(cells) <= max(at_length, at_vth) or any(cells[len(headings) :]):
                 raise InputError(f"has {len(cells)} cells, but the header has {len(headings)}")
@@ -62,10 +61,10 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """The first line that heads a column of lengths; any above it are titles."""
     for number, line in enumerate(lines, 1):
         for delimiter in ",;\t| ":
-            if _COMMENT.match(line) or len(line) > csv.field_size_limit():
+            if COMMENT.match(line) or len(line) > csv.field_size_limit():
                 continue
-            cells = _cells(line, delimiter)
-            keys = [_key(cell) for cell in cells]
+            cells = cells_of(line, delimiter)
+            keys = [heading_key(cell) for cell in cells]
             # Any sentence splits at spaces, so there the thresholds must be recognised as well.
             plausible = delimiter != " " or (
                 len(keys) == 2 and any(map(_VTH_HEADING.fullmatch, keys))
@@ -73,17 +72,6 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
             if len(cells) > 1 and plausible and any(map(_LENGTH_HEADING.fullmatch, keys)):
                 return number, delimiter, cells
     raise InputError(f"{path}:1: there is no header with a length, such as l_um,vth_v")
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip() for cell in next(reader, [])]
-
-
-def _key(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower().replace("µ", "u").replace("μ", "u"))
 
 
 def _number(cell: str, delimiter: str, scale: float, unit: str) -> float:
