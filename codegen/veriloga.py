@@ -112,7 +112,7 @@ def verilog_a(model: Model) -> str:
 
 
 def _starts(program: Program) -> dict[str, float]:
-    """A MOSFET starts in saturation: ngspice picks its pivots then, and they must suit high gain."""
+    """A MOSFET starts in saturation: ngspice picks its pivots then, and they must suit gain."""
     starts = dict.fromkeys("dg", program.model.supply / 2) if program.model.is_mosfet else {}
     return starts | {node.name: starts.get(node.otherwise or "", 0) for node in program.nodes}
 
