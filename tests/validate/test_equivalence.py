@@ -44,7 +44,7 @@ def test_every_parameter_moves_a_simulated_output(model, library):
 
     def nudged(name):
         p, value = declared[name], base.values[name]
-        step = 1 if p.integer else 0.1 * (abs(value) or 1)
+        step = 1 if p.integer else 0.1 * abs(value) or 2e-5 * p.high
         return stated.get(name, value + step if value + step <= p.high else value - step)
 
     cards = [base, *(base.updated({name: nudged(name)}) for name in declared)]
@@ -56,7 +56,7 @@ def test_every_parameter_moves_a_simulated_output(model, library):
             for kind in (True, False)
         )
         deck += [f".model m{i} mosforge_{model} {shared}", f"n{i} d{i} g{i} s b{i} m{i} {own}"]
-        deck += [f"vd{i} d{i} 0 1 ac 0.5", f"vg{i} g{i} a 0", f"vb{i} b{i} b 0"]
+        deck += [f"vd{i} d{i} 0 2.2 ac 0.5", f"vg{i} g{i} a 0", f"vb{i} b{i} b 0"]
         deck += [f"h{i} out{i} 0 vd{i} 1"]
     noises = [f"noise v(out{i}) vac dec 1 10 1e9" for i in range(len(cards))]
     op, ac, *rest = simulate(
