@@ -8,12 +8,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import BoxStyle, FancyBboxPatch, Rectangle
 
 from ...reference.base.arrays import Array
 from ...reference.cards.card_file import find_card
 from ...reference.language.parameters import Values
 from ...reference.models.elt import paper
 from ...reference.models.elt.calculator import Layout, layout_for
+from ...reference.models.elt.contact import TYPICAL, Contact
 from ...reference.models.elt.device import depletion, zero_bias_threshold
 from ...reference.models.elt.roll_off import roll_off_table
 from ...reference.physics import silicon
@@ -37,8 +39,8 @@ _SUPPLY = 1.8
 _GATE_VOLTAGES = (0.9, 1.2, 1.5, 1.8)
 
 
-def layout_figure(layouts: Sequence[Layout]) -> Figure:
-    """Each layout to scale."""
+def layout_figure(layouts: Sequence[Layout], contact: Contact | None = None) -> Figure:
+    """Each layout to scale, with the `contact` and the space that it needs."""
     figure, row = panels("", len(layouts), "x (µm)", "y (µm)")
     for axes, layout in zip(row, layouts, strict=True):
         inner, outer = ("drain", "source") if layout.inner_drain else ("source", "drain")
@@ -48,11 +50,21 @@ def layout_figure(layouts: Sequence[Layout]) -> Figure:
             (0.0, "#9cc3e6", inner),
         ):
             axes.fill(*(1e6 * layout.vertices(distance).T), fc=colour, ec="black", label=label)
+        if contact and contact.size:
+            _draw_contact(axes, contact)
         axes.set_aspect("equal", adjustable="datalim")
         axes.grid(False)
         axes.set_title(f"W/L {layout.aspect_ratio():.4g}; eq. 2: {layout.aspect_ratio('eq2'):.4g}")
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     return figure
+
+
+def _draw_contact(axes: Axes, contact: Contact) -> None:
+    side, spacing = 1e6 * contact.size, 1e6 * contact.spacing
+    square = (-side / 2, -side / 2), side, side
+    axes.add_patch(Rectangle(*square, fc="black", label="contact"))
+    around = BoxStyle("round", pad=spacing)
+    axes.add_patch(FancyBboxPatch(*square, around, fill=False, ls=":", label="its spacing"))
 
 
 def ratio_figure(layouts: Sequence[Layout]) -> Figure:
@@ -90,7 +102,7 @@ def roll_off_figure(table: Mapping[str, Array]) -> Figure:
 
 def layouts() -> Figure:
     """Fig. 1, and the other shapes."""
-    return layout_figure([Layout(), Layout(sides=8), Layout(stretch=1e-6, cut=0.15e-6)])
+    return layout_figure([Layout(), Layout(sides=8), Layout(stretch=1e-6, cut=0.15e-6)], TYPICAL)
 
 
 def aspect_ratio() -> Figure:

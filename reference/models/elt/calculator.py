@@ -1,20 +1,24 @@
 """A designer's calculator: W/L from a layout, and the layout for a wanted W/L."""
 
 import math
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
+from decimal import ROUND_CEILING, Context, Decimal
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ...base.arrays import Array
-from ...base.errors import InputError, suggestion
+from ...base.errors import InputError, ModelWarning, suggestion
 from ...base.units import parse_number
 from ...language.parameters import Values
-from . import closed_form, conformal, outline, paper
+from . import closed_form, conformal, extraction, outline, paper
+from .contact import TYPICAL, Contact, least_api, least_stretch, room_for
 from .device import MODEL
 
 _DECLARED = MODEL.declared
+_PRINTED = 1e-4  # a limit that is typed back as it was printed may fall short by this much
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,10 @@ class Layout:
             raise InputError(f"there is no method {method!r}; {suggestion(method, METHODS)}")
         return float(METHODS[method](self))
 
+    def holds(self, contact: Contact) -> bool:
+        """Whether the inner diffusion has room for the `contact`."""
+        return bool(room_for(self.values, contact.size, contact.spacing))
+
     def report(self) -> dict[str, float]:
         """The layout, its W/L by each method, and the sizes that an instance line takes."""
         inner = outline.outline_of(self.values)
@@ -59,6 +67,7 @@ class Layout:
             "as": source.area,
             "pd": drain.perimeter,
             "ps": source.perimeter,
+            "w_extracted": extraction.extracted_width(self.values),
         }
         return {name: float(value) for name, value in (asdict(self) | ratios | sizes).items()}
 
@@ -82,8 +91,12 @@ def layout_for(
     vary: str = "api",
     method: str = "exact",
     grid: float | str = 0.0,
+    contact: Contact | None = None,
 ) -> Layout:
-    """`start` with the `api` or `stretch` that gives a W/L, rounded to a manufacturing `grid`."""
+    """`start` with the `api` or `stretch` that gives a W/L, rounded to a manufacturing `grid`.
+
+    A ring with no room for the `contact` is refused. Without one, a doubtful ring gives a warning.
+    """
     wanted, step, base = parse_number(aspect_ratio), parse_number(grid, "m"), start or Layout()
     if vary not in ("api", "stretch"):
         raise InputError(f"only api or stretch can be varied, not {vary!r}")
@@ -96,6 +109,17 @@ def layout_for(
     def ratio(size: float) -> float:
         return replace(base, **{vary: size}).aspect_ratio(method)
 
+    # The grid applies to vertices, and a centred rectangle moves each by half its stretch.
+    step *= 2 if vary == "stretch" else 1
+    if contact and (needed := _least_size(base, vary, contact)) > low:
+        low = _on_grid(needed, step, needed)
+        if wanted < ratio(low) * (1 - _PRINTED):
+            raise InputError(
+                f"a W/L of {wanted:g} leaves no room for {contact}; at l = {base.l:g}, the least "
+                f"is {ratio(low):.5g}, with {vary} = {low:.5g}. For less, use a longer l, or "
+                "rings in series"
+            )
+        wanted = max(wanted, ratio(low))
     least, most = ratio(low), ratio(high)
     if not least <= wanted <= most:
         raise InputError(
@@ -103,11 +127,53 @@ def layout_for(
             f"it runs from {least:.5g} to {most:.5g}"
         )
     size = brentq(lambda size: ratio(size) - wanted, low, high, xtol=1e-18, rtol=1e-9)
-    if step > 1e-9 * size:
-        # The grid applies to vertices, and a centred rectangle moves each by half its stretch.
-        step *= 2 if vary == "stretch" else 1
-        size = float(f"{max(round(size / step), math.ceil(low / step)) * step:.12g}")
-    return replace(base, **{vary: size})
+    layout = replace(base, **{vary: _on_grid(size, step, low)})
+    for doubt in [] if contact else contact_doubts([layout]):
+        warnings.warn(f"{doubt}; pass your process's as contact=", ModelWarning, stacklevel=2)
+    return layout
+
+
+def extracted_layout(width: float | str, start: Layout | None = None) -> Layout:
+    """`start` with the `api` for which a layout extractor reports this `width`."""
+    base, w = start or Layout(), extraction.WIDTH.parse(width)
+    api = float(f"{extraction.api_for(base.values, w):.12g}")
+    if api < _DECLARED["api"].low or api <= base.cut:
+        raise InputError(f"an extracted W of {w:g} is too short to go round a gate of this shape")
+    return replace(base, api=api)
+
+
+def check_contact(layout: Layout, contact: Contact) -> None:
+    """Refuse a layout whose inner diffusion has no room for the `contact`."""
+    if not layout.holds(contact):
+        least = replace(layout, api=_least_size(layout, "api", contact))
+        raise InputError(
+            f"api = {layout.api:.5g} leaves no room for {contact}; raise it to {least.api:.5g}, "
+            f"where W/L is {least.aspect_ratio():.5g}"
+        )
+
+
+def contact_doubts(layouts: Iterable[Layout]) -> list[str]:
+    """What to tell someone who has named no contact, if a ring is too small for a typical one."""
+    small = [layout.api for layout in layouts if not layout.holds(TYPICAL)]
+    if not small:
+        return []
+    return [f"api = {min(small):.5g} leaves no room for {TYPICAL}, as a 130 nm process has"]
+
+
+def _least_size(base: Layout, vary: str, contact: Contact) -> float:
+    """The least `api` or `stretch` that holds the `contact`, in the five digits that we print."""
+    # No stretch makes up for a diffusion that is too narrow.
+    if vary == "stretch" and not replace(base, stretch=_DECLARED[vary].high).holds(contact):
+        check_contact(base, contact)
+    least = least_api if vary == "api" else least_stretch
+    size = Decimal(f"{least(base.values, contact.size, contact.spacing):.12g}")
+    return float(Context(5, ROUND_CEILING).plus(size))
+
+
+def _on_grid(size: float, step: float, least: float) -> float:
+    if step <= 1e-9 * size:
+        return size
+    return float(f"{max(round(size / step), math.ceil(least / step - 1e-9)) * step:.12g}")
 
 
 def _exact(layout: Layout) -> float:
