@@ -3,16 +3,18 @@
 import argparse
 import itertools
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..reference.base.errors import InputError
-from .options import CARD_HELP, Commands, add_set_option, changed_cards, warn
+from ..reference.base.errors import InputError, ModelWarning
+from .options import CARD_HELP, Commands, add_set_option, changed_cards, note, warn
 from .output import emit, plots_of
 
 if TYPE_CHECKING:
     from ..reference.models.elt.calculator import Layout
+    from ..reference.models.elt.contact import Contact
 
 _SIZES = {
     "api": "apothem of the inner diffusion: half its width",
@@ -24,6 +26,10 @@ _SIZES = {
 }
 _LISTS = "Each size may be a list, such as 0.2u,0.5u. Those left out are the device's defaults."
 _MOST_LAYOUTS = 2000
+_UNKNOWN_MULTIPLIER = (
+    "an instance's m is passed on. If the PDK's subcircuit ignores m, give --multiplier none; "
+    "if it obeys, --multiplier m needs only one transistor"
+)
 
 
 def register(commands: Commands) -> None:
@@ -42,7 +48,7 @@ def register(commands: Commands) -> None:
         "--method", choices=("exact", "closed", "eq2"), default="exact", help="default: exact"
     )
     size.add_argument("--grid", default="0", metavar="STEP", help="round to a manufacturing grid")
-    size.set_defaults(run=run_size)
+    size.set_defaults(run=run_size, w_extracted=None)
 
     rolloff = tools.add_parser("rolloff", help="threshold roll-off against a straight gate")
     rolloff.add_argument("source", nargs="?", default="elt", metavar="CARD", help=CARD_HELP)
@@ -71,30 +77,46 @@ def register(commands: Commands) -> None:
         ("--no-gate-edge", "leave the gate's edge out of the perimeters (BSIM4's permod=0)"),
     ):
         wrap.add_argument(flag, action="store_true", help=text)
+    wrap.add_argument(
+        "--finger",
+        metavar="SIZE",
+        help="width at which the transistor is run, to shed its narrow-width effect; a bin must "
+        "cover it (default: 10u; 0 for the ring's own W)",
+    )
+    wrap.add_argument(
+        "--multiplier",
+        metavar="NAMES",
+        help="the subcircuit's parameters that take a fractional number of devices, such as m or "
+        "m,mult; or none, if it ignores m (default: scale two fingers in the wrapper)",
+    )
+    for tool in (ratio, wrap):
+        tool.add_argument(
+            "--w-extracted", metavar="SIZE", help="W from a layout extractor, in place of --api"
+        )
     wrap.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: print")
     wrap.set_defaults(run=run_wrap)
 
 
 def run_ratio(arguments: argparse.Namespace) -> int:
-    _report(arguments.output, _layouts(arguments))
+    _report(arguments.output, _layouts(arguments), _contact(arguments))
     return 0
 
 
 def run_size(arguments: argparse.Namespace) -> int:
     from ..reference.models.elt.calculator import layout_for
-    from ..reference.models.elt.device import MODEL
 
     if getattr(arguments, arguments.vary) is not None:
         raise InputError(f"--{arguments.vary} is what is being found; drop it, or change --vary")
-    if arguments.vary == "api":
-        arguments.api = repr(MODEL.declared["api"].high)  # a start that has room for any cut
-    targets = arguments.wanted.split(",")
-    layouts = [
-        layout_for(wanted, start, arguments.vary, arguments.method, arguments.grid)
-        for start in _layouts(arguments, len(targets))
-        for wanted in targets
-    ]
-    _report(arguments.output, layouts)
+    targets, contact = arguments.wanted.split(","), _contact(arguments)
+    starts = _layouts(arguments, len(targets), finding_api=arguments.vary == "api")
+    # The report warns once for the whole table.
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        layouts = [
+            layout_for(wanted, start, arguments.vary, arguments.method, arguments.grid, contact)
+            for start in starts
+            for wanted in targets
+        ]
+    _report(arguments.output, layouts, contact)
     return 0
 
 
@@ -115,10 +137,12 @@ def run_rolloff(arguments: argparse.Namespace) -> int:
 def run_wrap(arguments: argparse.Namespace) -> int:
     from ..codegen.spice.pdk_wrapper import pdk_wrapper
     from ..reference.base.files import write_files
+    from ..reference.models.elt.pdk import FINGER
 
     layout, *others = _layouts(arguments)
     if others:
         raise InputError("a wrapper takes one value of each size, not a list")
+    contact = _contact(arguments)
     text = pdk_wrapper(
         arguments.transistor,
         layout,
@@ -127,7 +151,13 @@ def run_wrap(arguments: argparse.Namespace) -> int:
         microns=arguments.microns,
         fixed=arguments.fixed,
         gate_edge=not arguments.no_gate_edge,
+        finger=FINGER.default if arguments.finger is None else arguments.finger,
+        multiplier=arguments.multiplier,
+        contact=contact,
     )
+    _check_contact([layout], contact)
+    if arguments.subcircuit and arguments.multiplier is None:
+        note([_UNKNOWN_MULTIPLIER])
     if arguments.output is None:
         print(text, end="")
     else:
@@ -140,25 +170,62 @@ def _add_layout(parser: argparse.ArgumentParser) -> None:
     for name, text in _SIZES.items():
         parser.add_argument(f"--{name}", metavar="N" if name == "sides" else "SIZE", help=text)
     parser.add_argument("--drain", choices=("inner", "outer"), default="inner")
+    for flag, text in (
+        ("--contact", "side of the square contact, which must fit inside the ring; 0 for none"),
+        ("--spacing", "least distance from that contact to the gate"),
+    ):
+        parser.add_argument(flag, metavar="SIZE", help=f"{text} (one value)")
 
 
-def _layouts(arguments: argparse.Namespace, repeats: int = 1) -> list["Layout"]:
+def _contact(arguments: argparse.Namespace) -> "Contact | None":
+    from ..reference.models.elt.contact import Contact
+
+    if arguments.contact is None and arguments.spacing is None:
+        return None
+    contact = Contact(arguments.contact or 0, arguments.spacing or 0)
+    if not arguments.contact or (contact.size and not arguments.spacing):
+        raise InputError("give both --contact, its size, and --spacing, its distance to the gate")
+    return contact
+
+
+def _check_contact(layouts: Sequence["Layout"], contact: "Contact | None") -> None:
+    from ..reference.models.elt.calculator import check_contact, contact_doubts
+
+    if contact is None:
+        advice = "give your process's --contact and --spacing"
+        warn(f"{doubt}; {advice}" for doubt in contact_doubts(layouts))
+    else:
+        for layout in layouts:
+            check_contact(layout, contact)
+
+
+def _layouts(
+    arguments: argparse.Namespace, repeats: int = 1, finding_api: bool = False
+) -> list["Layout"]:
     """Every combination of the sizes given."""
-    from ..reference.models.elt.calculator import Layout
+    from ..reference.models.elt.calculator import Layout, extracted_layout
+    from ..reference.models.elt.device import MODEL
 
     given = {name: getattr(arguments, name) for name in _SIZES}
+    widths = [] if arguments.w_extracted is None else arguments.w_extracted.split(",")
+    if widths and arguments.api is not None:
+        raise InputError("--w-extracted sets api; drop one of the two")
+    if widths or finding_api:
+        given["api"] = repr(MODEL.declared["api"].high)  # a start that has room for any cut
     lists = {name: text.split(",") for name, text in given.items() if text is not None}
-    if repeats * math.prod(map(len, lists.values())) > _MOST_LAYOUTS:
+    if repeats * max(len(widths), 1) * math.prod(map(len, lists.values())) > _MOST_LAYOUTS:
         raise InputError(f"that is more than {_MOST_LAYOUTS:,} layouts; use shorter lists")
-    return [
+    layouts = [
         Layout(**dict(zip(lists, sizes, strict=True)), inner_drain=int(arguments.drain == "inner"))
         for sizes in itertools.product(*lists.values())
     ]
+    return [extracted_layout(width, start) for start in layouts for width in widths] or layouts
 
 
-def _report(path: Path | None, layouts: Sequence["Layout"]) -> None:
+def _report(path: Path | None, layouts: Sequence["Layout"], contact: "Contact | None") -> None:
     from ..reference.models.elt import closed_form
 
+    _check_contact(layouts, contact)
     if not all(closed_form.is_in_range(layout.values) for layout in layouts):
         warn([f"wl_closed may be more than 0.5 % out: {closed_form.RANGE}"])
     rows = [layout.report() for layout in layouts]
@@ -166,7 +233,9 @@ def _report(path: Path | None, layouts: Sequence["Layout"]) -> None:
 
     def figure() -> Any:
         plots = plots_of("elt")
-        return plots.layout_figure(layouts) if len(layouts) == 1 else plots.ratio_figure(layouts)
+        if len(layouts) == 1:
+            return plots.layout_figure(layouts, contact)
+        return plots.ratio_figure(layouts)
 
     emit(path, table, figure, lambda: _text(table))
 

@@ -1,13 +1,17 @@
 """A subcircuit that gives a transistor of the user's own PDK the sizes of an enclosed layout."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, astuple, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ...reference.base.errors import InputError
-from ...reference.language.parameters import Values
+from ...reference.language.parameters import Parameter, Values
 from ...reference.language.values import Value
-from ...reference.models.elt import MODEL, closed_form, outline, pdk
-from ...reference.models.elt.calculator import Layout
+from ...reference.models.elt import MODEL, closed_form, extraction, outline, pdk
+from ...reference.models.elt.calculator import Layout, check_contact
+from ...reference.models.elt.contact import Contact, room_for
 from ..printing.layout import render
 from ..printing.ngspice_printer import NgspicePrinter
 from ..tracing import reserved
@@ -24,6 +28,19 @@ _TRANSISTOR = re.compile(r"[A-Za-z_][A-Za-z0-9_.]{0,199}")
 _GATE_SHAPE = ("api", "l", "sides", "stretch", "cut")
 # The PDK's subcircuit can see the wrapper's parameters, so these keep clear of its names.
 _PREFIX = "elt_"
+_DECLARED = {**MODEL.declared, "w": extraction.WIDTH}
+_BEYOND_LAYOUT = ("m", "w", *pdk.JUNCTIONS)
+_PER_MICRON = {"m": 1e6, "m^2": 1e12}
+# An extractor snaps a slanted edge to its grid, which moves W and L by less than this.
+_SNAPPING = 0.01
+
+
+class _Scaling(NamedTuple):
+    """How the transistor comes to carry the current of the rings."""
+
+    finger: float  # in the PDK's unit; 0 for the ring's own W
+    multipliers: list[str]  # the transistor's parameters that count devices
+    is_pair: bool  # whether the wrapper weights two fingers itself
 
 
 def pdk_wrapper(
@@ -35,48 +52,57 @@ def pdk_wrapper(
     microns: bool = False,
     fixed: bool = False,
     gate_edge: bool = True,
+    finger: float | str = pdk.FINGER.default,
+    multiplier: str | None = None,
+    contact: Contact | None = None,
 ) -> str:
     """The text of a subcircuit around `transistor`, which is a `.model` or else a `subcircuit`.
 
     `layout` gives the defaults of the instance parameters. If it is `fixed`, an instance cannot
     change the gate, and W is exact. `gate_edge` says whether the perimeters include that edge.
+    The transistor is run at the width `finger`, in metres, or at the ring's own if that is 0.
+    `multiplier` names the subcircuit's parameters that take a fraction of a device, with commas
+    between them, or is "none". An instance with no room for the `contact` is refused.
     """
     layout = layout or Layout()
     name = f"elt_{transistor}".replace(".", "_") if name is None else name
     if not fixed and not closed_form.is_in_range(layout.values):
         raise InputError(f"{closed_form.RANGE}; a fixed wrapper (--fixed) has no such limit")
+    if contact:
+        check_contact(layout, contact)
 
-    def in_pdk_unit(parameter: str, value: float) -> float:
-        is_scaled = microns and MODEL.declared[parameter].unit == "m"
-        return float(f"{value * 1e6:.15g}") if is_scaled else value
+    def in_pdk_unit(value: float, unit: str = "m") -> float:
+        is_scaled = microns and value > 0 and unit in _PER_MICRON
+        return float(f"{value * _PER_MICRON[unit]:.15g}") if is_scaled else value
 
-    stated = {key: in_pdk_unit(key, value) for key, value in (asdict(layout) | {"m": 1}).items()}
-    built_in = {key: stated[key] for key in _GATE_SHAPE if fixed}
+    def declared(key: str) -> Parameter:
+        own = _DECLARED[key]
+        values = asdict(layout).get(key, own.default), own.low, own.high
+        default, low, high = (in_pdk_unit(value, own.unit) for value in values)
+        return replace(own, default=default, low=low, high=high)
+
+    parameters = {key: declared(key) for key in (*asdict(layout), *_BEYOND_LAYOUT)}
+    scaling = _scaling(in_pdk_unit(pdk.FINGER.parse(finger)), multiplier, subcircuit)
+    built_in = {key: parameters[key].default for key in _GATE_SHAPE if fixed}
     tracer = Tracer()
-    leaves = {key: tracer.graph.leaf("param", key, Level.INSTANCE) for key in stated}
-    symbols = {key: tracer.symbol(leaf) for key, leaf in leaves.items()}
-    p = Values(symbols | built_in)
+    given = {k: tracer.symbol(tracer.graph.leaf("param", k, Level.INSTANCE)) for k in parameters}
 
-    requirements: list[tuple[Value, str]] = []
-    for key, value in symbols.items():
-        declared = MODEL.declared[key]
-        low, high = (in_pdk_unit(key, limit) for limit in (declared.low, declared.high))
-        is_whole = tracer.apply("floor", value) == value if declared.integer else True
-        # ngspice ignores a parameter that is not declared, so a fixed one is, and is checked.
-        requirements.append(
-            (abs(value - stated[key]) <= 1e-9 * stated[key], f"{key} is fixed")
-            if key in built_in
-            else ((value >= low) & (value <= high) & is_whole, f"{key} is out of range")
-        )
-    if not fixed:
-        requirements += [*outline.requirements(p), (closed_form.is_in_range(p), closed_form.RANGE)]
-
+    p = Values(given | (built_in or {"api": run_model(lambda: _drawn_api(Values(given)))}))
     exact = layout.aspect_ratio() if fixed else None
-    traced = run_model(lambda: pdk.instance_sizes(p, exact, gate_edge))
+    ring = run_model(lambda: pdk.instance_sizes(p, exact, gate_edge))
+    line, weights = run_model(lambda: _line(ring, p.m, scaling))
     name_after_variables(tracer)
-    sizes = {key: tracer.number(value) for key, value in traced.items()}
-    names = _parameter_names(sizes)
-    _check_names(name, transistor, {*stated, *sizes, *names.values()})
+    requirements = _requirements(parameters, Values(given), p, fixed)
+    rules = [in_pdk_unit(size) for size in astuple(contact)] if contact else []
+    if any(rules) and not fixed:
+        # What was extracted has been drawn, and its api is known only roughly.
+        requirements.append((room_for(p, *rules) | (p.w > 0), "api leaves no room for the contact"))
+
+    sizes = {key: tracer.number(value) for key, value in line.items()}
+    gains = {f"weight{index}": tracer.number(each) for index, each in enumerate(weights, 1)}
+    named = sizes | gains | {"finger": sizes["w"], "api": tracer.number(p.api)}
+    names = _parameter_names(named | {"w": tracer.number(ring["w"])})
+    _check_names(name, transistor, {*parameters, *names.values()})
     printer = NgspicePrinter(names)
     return render(
         "pdk_wrapper.sub.j2",
@@ -85,19 +111,86 @@ def pdk_wrapper(
         subcircuit=subcircuit,
         microns=microns,
         gate_edge=gate_edge,
-        declared=MODEL.declared,
-        defaults=stated,
+        parameters=parameters.values(),
         fixed=list(built_in),
+        scaling=scaling,
+        contact=any(rules) and rules,
         derived=[Element(text, value=printer.definition(node)) for node, text in names.items()],
         sizes={key: printer.text(node) for key, node in sizes.items()},
+        weights=[printer.text(node) for node in gains.values()],
         refusals=[
-            Element(
-                message.replace(" ", "_"),
-                value=NgspicePrinter({}).text(tracer.apply("not", holds).node),
-            )
+            Element(message.replace(" ", "_"), value=printer.text(tracer.apply("not", holds).node))
             for holds, message in requirements
         ],
     )
+
+
+def _scaling(finger: float, multiplier: str | None, subcircuit: bool) -> _Scaling:
+    if multiplier is None:
+        # A subcircuit may ignore m without a word, and would then be a whole finger.
+        return _Scaling(finger, ["m"], subcircuit and finger > 0)
+    if not subcircuit:
+        raise InputError("a .model always takes m; --multiplier is for a --subcircuit")
+    names = list(dict.fromkeys(multiplier.lower().split(",")))
+    if names == ["none"]:
+        return _Scaling(finger, [], True)
+    for given in names:
+        if not _NAME.fullmatch(given) or given in ("none", "w", "l", *pdk.JUNCTIONS):
+            raise InputError(f"{given!r} cannot name a multiplier; give such as m, m,mult or none")
+    return _Scaling(finger, names, False)
+
+
+def _drawn_api(p: Values) -> Value:
+    return np.where(p.w > 0, extraction.api_for(p, p.w), p.api)
+
+
+def _line(
+    ring: dict[str, Value], count: Value, scaling: _Scaling
+) -> tuple[dict[str, Value], list[Value]]:
+    """The values on the transistor's line for `count` rings, and the weights of a pair."""
+    sizes = ring
+    weights: list[Value] = []
+    if scaling.is_pair:
+        least_width = scaling.finger or ring["w"]
+        sizes, weights = pdk.as_pair(ring, least_width, 1 if scaling.multipliers else count)
+    elif scaling.finger:
+        sizes, share = pdk.as_finger(ring, scaling.finger)
+        count = count * share
+    return sizes | dict.fromkeys(scaling.multipliers, count), weights
+
+
+def _requirements(
+    parameters: dict[str, Parameter], given: Values, p: Values, fixed: bool
+) -> list[tuple[Value, str]]:
+    """What an instance must meet. `p` is the layout that follows from the values `given`."""
+
+    def is_near(value: Value, wanted: Value, tolerance: Value) -> Value:
+        return abs(value - wanted) <= tolerance * wanted
+
+    requirements = []
+    for key, each in parameters.items():
+        value = getattr(given, key)
+        is_whole = np.floor(value) == value if each.integer else True
+        tolerance = np.where(given.w > 0, _SNAPPING, 1e-9) if key == "l" else 1e-9
+        # ngspice ignores a parameter that is not declared, so a fixed one is, and is checked.
+        requirements.append(
+            (is_near(value, each.default, tolerance), f"{key} is fixed")
+            if fixed and key in _GATE_SHAPE
+            else ((value >= each.low) & (value <= each.high) & is_whole, f"{key} is out of range")
+        )
+    is_drawn = given.w == 0
+    if fixed:
+        is_same = is_near(given.w, extraction.extracted_width(p), _SNAPPING)
+        return [*requirements, (is_drawn | is_same, "w is not that of the fixed gate")]
+    api = parameters["api"]
+    agree = is_near(given.api, api.default, 1e-9) | is_near(given.api, p.api, _SNAPPING)
+    return [
+        *requirements,
+        (p.api >= api.low, "w is too short to go round the gate"),
+        (agree, "w and api disagree"),
+        *outline.requirements(p),
+        (closed_form.is_in_range(p), closed_form.RANGE),
+    ]
 
 
 def _parameter_names(sizes: dict[str, Node]) -> dict[Node, str]:

@@ -109,6 +109,27 @@ def test_layout_for_a_wanted_ratio():
     assert layout_for(40, RECTANGLE, "stretch").aspect_ratio() == approx(40)
 
 
+# In µm: api, l, stretch and cut of a drawn ring, and the W of KLayout 0.28.5's MOS extractor.
+# Magic 8.3.105 gave the same for the first three.
+EXTRACTED = [
+    (1, 1, 0, 0, 12),
+    (0.4, 0.2, 0, 0, 4),
+    (0.5, 0.3, 1, 0, 7.2),
+    (0.5, 0.3, 1, 0.1, 6.758),
+    (0.3, 0.5, 0, 0.1, 3.822),
+]
+
+
+@pytest.mark.parametrize("api, l, stretch, cut, w", EXTRACTED)
+def test_width_is_that_of_a_layout_extractor(cli, api, l, stretch, cut, w):
+    drawn = Layout(api * UM, l * UM, 4, stretch * UM, cut * UM)
+    assert drawn.report()["w_extracted"] == approx(w * UM, rel=5e-4)
+    shape = [f"--l={l}u", f"--stretch={stretch}u", f"--cut={cut}u"]
+    assert cli("elt", "ratio", f"--w-extracted={w}u", *shape, "-o", "a.csv")[0] == 0
+    [row] = csv.DictReader(Path("a.csv").read_text().split())
+    assert float(row["api"]) == approx(api * UM, rel=1e-3)
+
+
 def test_enclosed_gate_rolls_off_less_at_every_length_and_process():
     for xj in (2e-8, 1.5e-7, 1e-6):
         card = mosforge.load_card("elt").updated({"xj": xj})
@@ -167,6 +188,19 @@ def test_commands_write_tables_and_plots(cli):
         ("rolloff halo", "not of elt"),
         ("wrap nch --l 1u,2u", "not a list"),
         ("wrap nch --l 2u --stretch 1u", "--fixed"),
+        ("wrap nch --finger 10", "write 1e-5"),
+        ("wrap nch --multiplier m", "--subcircuit"),
+        ("wrap fet --subcircuit --multiplier m,w", "cannot name a multiplier"),
+        ("wrap fet --subcircuit --multiplier m={x}", "cannot name a multiplier"),
+        ("wrap fet --subcircuit --multiplier m,none", "cannot name a multiplier"),
+        ("ratio --w-extracted 3u --l 1u", "too short"),
+        ("ratio --w-extracted 3u --api 1u", "drop one"),
+        ("size 20 --contact 0.2u", "give both"),
+        ("size 20 --spacing 0.2u", "give both"),
+        ("size 20 --contact 0.2 --spacing 0.1u", "write 2e-7"),
+        ("ratio --api 0.2u --contact 0.2u --spacing 0.15u", "raise it to 2.5e-07"),
+        ("wrap nch --api 0.2u --contact 0.2u --spacing 0.15u", "raise it to 2.5e-07"),
+        ("size 40 --vary stretch --api 0.2u --contact 0.2u --spacing 0.15u", "to 2.5e-07"),
     ],
 )
 def test_bad_input_is_explained(cli, arguments, message):
