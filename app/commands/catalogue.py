@@ -31,6 +31,8 @@ def show(arguments: argparse.Namespace) -> int:
 
     [card] = changed_cards([arguments.source], arguments.set)
     if arguments.card:
+        if str(arguments.source).lower() == card.model.name:  # a stored card keeps its results
+            card = card.with_typical_effects()
         print(format_card(card, annotated=True), end="")
         return 0
     model = card.model

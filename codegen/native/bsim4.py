@@ -183,17 +183,18 @@ def circuit_of(
     if floor := p.get("cfloor"):
         passives += [Passive(f"c{node}", node, "b", floor * width) for node in nodes[1:-1]]
     transistors = []
-    for index, (part, name) in enumerate(zip(parts, part_names(arrangement), strict=True)):
-        own = {key.rpartition(".")[2]: v for key, v in fitted.items() if _is_for(key, part)}
-        own = {key: value + fitted.get(f"{name}+{key}", 0) for key, value in own.items()}
-        instance = {"w": width, "l": part.length}
-        model = _channel(card, arrangement, part, process, own)
+    for index, name in enumerate(part_names(arrangement)):
+        own = _placed(arrangement, fitted, index)
+        part = parts[index]._replace(length=own["length"])
+        sized = arrangement._replace(width=own["width"], gate_width=own["gate_width"])
+        instance = {"w": sized.width, "l": part.length}
+        model = _channel(card, sized, part, process, own)
         at_ends = index == 0, index == len(parts) - 1
         model |= leakage_model(card, process.tox, own, *at_ends)
         for (terminal, side), is_outer in zip(sides.items(), at_ends, strict=True):
             instance[f"a{terminal}"] = side.area if is_outer else 0.0
             instance[f"p{terminal}"] = side.perimeter if is_outer else 0.0
-            edge = _OVERLAP * side.gate_edge / _gate_width(arrangement) if is_outer else 0.0
+            edge = _OVERLAP * side.gate_edge / _gate_width(sized) if is_outer else 0.0
             model[f"cg{terminal}o"] = edge * fitted[f"overlap_{terminal}"]
             model[f"cg{terminal}l"] = edge * fitted["tip"]
             model[f"ckappa{terminal}"] = fitted["ckappa"]
@@ -205,6 +206,23 @@ def circuit_of(
         ends = (nodes[1], nodes[0]) if arrangement.twin == "inside" else ("d", "s")
         transistors.append(Transistor(TWIN, *ends, *_twin(card, arrangement, process, fitted)))
     return Circuit(transistors, passives)
+
+
+def _placed(arrangement: Arrangement, fitted: Mapping[str, Value], index: int) -> dict[str, Value]:
+    """The fitted values and the sizes of the transistor at this place, counted from the source."""
+
+    def values_of(place: int) -> dict[str, Value]:
+        part, name = arrangement.parts[place], part_names(arrangement)[place]
+        own = {key.rpartition(".")[2]: v for key, v in fitted.items() if _is_for(key, part)}
+        own = {key: value + fitted.get(f"{name}+{key}", 0) for key, value in own.items()}
+        width = arrangement.width if part.width is None else part.width
+        gate_width = _gate_width(arrangement) if part.gate_width is None else part.gate_width
+        return own | {"length": part.length, "width": width, "gate_width": gate_width}
+
+    if isinstance(arrangement.is_turned, bool | np.bool_):
+        return values_of(-1 - index if arrangement.is_turned else index)
+    usual, turned = values_of(index), values_of(-1 - index)
+    return {key: np.where(arrangement.is_turned, turned[key], usual[key]) for key in usual}
 
 
 def _twin(

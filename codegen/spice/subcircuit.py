@@ -193,7 +193,9 @@ def _groups(program: Program, plan: Hoisted) -> list[Group]:
     def text_of(guard: Guard) -> str:
         return " && ".join(fixed.text(c, ATOM if len(guard) > 1 else 0) for c in guard)
 
-    scope_of, guards = scopes(program.roots()), {c for i in program.contributions for c in i.guard}
+    # A source names the nodes of both arms of a choice, so they must exist whichever it takes.
+    scope_of = scopes(program.roots(), by_choices=False)
+    guards = {c for item in program.contributions for c in item.guard}
     for node, name in plan.auxiliary.items():
         guard = tuple(c for c, holds in scope_of[node] if holds and c in guards)
         is_held = node.op == "hold"

@@ -111,7 +111,8 @@ def rewritten(program: Program, rule: Callable[[Graph, Node, list[Node]], Node |
                 exponent=item.exponent and copies[item.exponent],
             )
             for item in program.contributions
-            if not is_dead(item.guard) and not copies[item.value].equals(0)
+            if not is_dead(item.guard)
+            and (item.kind == "output" or not copies[item.value].equals(0))
         ],
         [
             replace(item, holds=copies[item.holds], guard=guard(item.guard))
@@ -128,8 +129,11 @@ def use_counts(roots: Iterable[Node]) -> Counter[Node]:
     return uses
 
 
-def scopes(roots: Iterable[tuple[Node, Guard]]) -> dict[Node, Scope]:
-    """The innermost scope that covers every use of each node."""
+def scopes(roots: Iterable[tuple[Node, Guard]], by_choices: bool = True) -> dict[Node, Scope]:
+    """The innermost scope that covers every use of each node.
+
+    Unless `by_choices`, only guards open a scope, and the arms of a choice do not.
+    """
     found: dict[Node, Scope] = {}
 
     def use(node: Node, scope: Scope) -> None:
@@ -143,7 +147,8 @@ def scopes(roots: Iterable[tuple[Node, Guard]]) -> dict[Node, Scope]:
         use(node, tuple((condition, True) for condition in guard))
     for node in reversed(reachable(found)):
         for position, arg in enumerate(node.args):
-            branch = ((node.args[0], position == 1),) if node.op == "select" and position else ()
+            is_arm = by_choices and node.op == "select" and position
+            branch = ((node.args[0], position == 1),) if is_arm else ()
             use(arg, found[node] + branch)
     return found
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..base.errors import InputError, suggestion
-from ..language.model import Model
+from ..language.model import Effect, Model
 from .fitted_range import Span
 from .variation import (
     BOTH,
@@ -169,6 +169,17 @@ class Card:
     def mirrored(self) -> "Card":
         """The same device with the other polarity."""
         return replace(self, type="pmos" if self.type == "nmos" else "nmos")
+
+    @property
+    def lacking(self) -> list[Effect]:
+        """The effects of its model that it leaves off."""
+        values = self.values
+        return [each for each in self.model.effects if not all(values[n] for n in each.needs)]
+
+    def with_typical_effects(self) -> "Card":
+        """A copy with the effects of its model on, as far as it does not state otherwise."""
+        typical = {n: v for each in self.model.effects for n, v in each.typical.items()}
+        return self.updated({n: v for n, v in typical.items() if n not in self.given})
 
     def with_every_effect(self) -> "Card":
         """A copy with each parameter that has a trial value set to it."""

@@ -11,11 +11,14 @@ class Part(NamedTuple):
     """One transistor. Those of one `role` share their fitted parameters.
 
     `step` is a guess, in V, of how far its threshold lies above that of the whole device.
+    `width` and `gate_width` replace those of its arrangement.
     """
 
     role: str
     length: Value
     step: float = 0.0
+    width: Value | None = None
+    gate_width: Value | None = None
 
 
 class Side(NamedTuple):
@@ -40,6 +43,8 @@ class Arrangement(NamedTuple):
     With a `twin`, the one part carries the current alone, and a transistor beside it holds the
     charge. That one lies "inside" the resistors or "outside" them. If it is "sharing", the part
     keeps some of the charge, so that the capacitance can rise in two steps.
+
+    The parts of an instance that `is_turned` begin at its drain instead.
     """
 
     width: Value
@@ -52,3 +57,4 @@ class Arrangement(NamedTuple):
     shares: tuple[str, ...] = ()
     twin: Literal["", "inside", "outside", "sharing"] = ""
     gain: Value = 1
+    is_turned: Value = False

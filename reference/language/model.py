@@ -12,7 +12,7 @@ from .parameters import UNIVERSAL, Parameter, Values
 from .recipe import Recipe, Survey
 from .values import Value
 
-__all__ = ["MOSFET_TERMINALS", "Model", "Settings", "Site", "Structure"]
+__all__ = ["MOSFET_TERMINALS", "Effect", "Model", "Settings", "Site", "Structure"]
 
 MOSFET_TERMINALS = ("d", "g", "s", "b")
 
@@ -46,6 +46,17 @@ class Site(NamedTuple):
     weight: Value = 1
 
 
+class Effect(NamedTuple):
+    """What the device is chosen for, but has only if its card says so.
+
+    It is there if none of the parameters that it `needs` is 0. `typical` values switch it on.
+    """
+
+    title: str
+    needs: tuple[str, ...]
+    typical: Settings
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A model is its parameters and a function that builds its network, written for nMOS.
@@ -54,7 +65,8 @@ class Model:
     `arrangements` lists ways to build the native form, simplest first. It gets the values of an
     instance, which may be traced, and then the card's own, on which it may branch.
     `sites` gets an instance's values and a parameter's name, and says where the mismatch of that
-    parameter is drawn. Without it, that is once, over w*l.
+    parameter is drawn. Without it, that is once, over w*l. A netlist names the `effects` that its
+    card lacks, and a starter card has them all.
     """
 
     name: str
@@ -69,6 +81,7 @@ class Model:
     recipe: Callable[[Survey, Values], Recipe] | None = None
     arrangements: Callable[[Values, Values], Sequence[Arrangement]] | None = None
     sites: Callable[[Values, str], Sequence[Site]] | None = None
+    effects: Sequence[Effect] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.terminals, list):

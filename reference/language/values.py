@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-__all__ = ["Value", "hold", "when"]
+__all__ = ["Value", "either", "hold", "when"]
 
 # A number, an array, a dual number or a traced symbol: anything that NumPy's ufuncs accept.
 Value: TypeAlias = Any
@@ -16,6 +16,13 @@ def when(condition: Value, compute: Callable[[], Value], otherwise: Value = 0.0)
     if isinstance(condition, bool | np.bool_):
         return compute() if condition else otherwise
     return np.where(condition, compute(), otherwise)
+
+
+def either(condition: Value, first: Callable[[], Value], second: Callable[[], Value]) -> Value:
+    """`first()` where a parameter chooses it, and else `second()`. The other one costs nothing."""
+    if isinstance(condition, bool | np.bool_):
+        return first() if condition else second()
+    return np.where(condition, first(), second())
 
 
 def hold(value: Value, positive: bool = False, start: float = 0.0) -> Value:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..language.hints import MAGNITUDE, NODE, POSITIVE_NODE, Aid, macro, subcircuit_aids
-from ..language.values import Value, when
+from ..language.values import Value, either, when
 from .body import Gating
 from .inversion import End, InversionLaw
+from .smoothing import beyond_knee, smooth_positive
 
 _NEARLY_EMPTY = 0.005  # V; a level at which the corrections no longer matter
+_LEAST_KNEE = 0.1  # V, at which a weakly inverted channel saturates
 
 
 class Span(NamedTuple):
@@ -18,6 +20,19 @@ class Span(NamedTuple):
     vds: Value
     direction: Value
     size: Value
+
+
+class Saturation(NamedTuple):
+    """Velocity saturation in the square of the field, and a finer law of channel shortening."""
+
+    theta: Value  # 1/(L·ec2), in 1/V
+    is_squared: Value  # whether `theta` can differ from zero
+    damping: Value  # of the shortening, by the square of the saturation
+    voltage_rise: Value  # of the shortening's voltage scale, per volt of Vdsat
+    rounding: Value  # of the shortening's onset
+    is_reshaped: Value  # whether any of those three can differ from zero
+    widening: Value = 0.0  # what a saturated current gains as its pinch-off point finds more width
+    is_widened: Value = False  # whether `widening` can differ from zero
 
 
 class Transport(NamedTuple):
@@ -41,6 +56,7 @@ class Transport(NamedTuple):
     screening_voltage: Value = 1.0
     is_scattered: Value = False  # whether `coulomb` can differ from zero
     fade: Value = 0.0  # of the term in theta_2, at high overdrives
+    saturation: Saturation = Saturation(0.0, False, 0.0, 0.0, 0.0, False)
 
 
 class Flow(NamedTuple):
@@ -59,6 +75,7 @@ class Limit(NamedTuple):
     degradation: Value
     bend: Value  # theta_c over the degradation
     saturation_drop: Value
+    curl: Value = 0.0  # the factor on Vds², over the degradation, in 1/V²
 
 
 @subcircuit_aids(radicand=MAGNITUDE)
@@ -86,8 +103,21 @@ def limit(transport: Transport, body: Gating, level: Value) -> Limit:
     degradation = 1 + scattering
     free_bend = transport.theta_c / degradation
     bend = when(transport.may_lose_peak, lambda: _real_rooted(free_bend, level), free_bend)
-    peak_drop = when(transport.saturates_early, lambda: saturation_drop(level, bend), level)
-    return Limit(degradation, bend, peak_drop)
+    saturation = transport.saturation
+    curl = when(saturation.is_squared, lambda: _curl(saturation.theta / degradation, level))
+    peak_bend = when(saturation.is_squared, lambda: bend + 2 * level * curl, bend)
+    peak_drop = when(transport.saturates_early, lambda: saturation_drop(level, peak_bend), level)
+    return Limit(degradation, bend, peak_drop, curl)
+
+
+@subcircuit_aids(theta=MAGNITUDE, curl=POSITIVE_NODE)
+def _curl(theta: Value, level: Value) -> Value:
+    """A velocity of mu*E/sqrt(1 + (E/ec2)^2) divides the current by 1 + curl*Vds^2.
+
+    curl, in 1/V^2, is theta^2/2 at a low level, and theta^2/4 once all carriers are at their limit.
+    """
+    curl = theta**2 / 4 * (1 + 1 / (1 + theta * level))
+    return curl
 
 
 def _faded(transport: Transport, overdrive: Value) -> Value:
@@ -120,7 +150,7 @@ def channel_flow(
     smooth, odd in Vds and rises with it.
     """
     level_high = higher_level(law, drive, span)
-    degradation, bend, peak_drop = limit(transport, body, level_high)
+    degradation, bend, peak_drop, curl = limit(transport, body, level_high)
     level_peak = when(transport.saturates_early, lambda: level_high - peak_drop)
     drive_to_peak = drive - level_peak
     source_end = law.at(drive_to_peak)
@@ -130,8 +160,9 @@ def channel_flow(
     bowing = 2 * body.curvature / (3 * body.slope)
     long_channel = (_integral(level_s, bowing, law) - _integral(level_d, bowing, law)) / 2
     weakening, correction = _corrections(
-        transport, body, law, source_end, drain_end, span, degradation, bend
-    )
+        transport, body, law, source_end, drain_end, span, level_high,
+        degradation, bend, peak_drop, curl,
+    )  # fmt: skip
     i_channel = transport.gain * correction * long_channel
     conductance_scale = transport.gain * weakening
     return Flow(i_channel, conductance_scale, source_end, drain_end, bend)
@@ -151,8 +182,11 @@ def _corrections(
     source_end: End,
     drain_end: End,
     span: Span,
+    level_high: Value,
     degradation: Value,
     bend: Value,
+    peak_drop: Value,
+    curl: Value,
 ) -> tuple[Value, Value]:
     """Corrections for velocity saturation and channel-length modulation.
 
@@ -161,11 +195,24 @@ def _corrections(
     """
     level_mean = (source_end.level + drain_end.level) / 2
     drop_size = (source_end.level - drain_end.level) * span.direction
-    below_peak = when(transport.saturates_early, lambda: _below_peak(bend, level_mean, drop_size))
+    saturation = transport.saturation
+    bent = when(saturation.is_squared, lambda: bend + curl * drop_size, bend)
+    below_peak = when(transport.saturates_early, lambda: _below_peak(bent, level_mean, drop_size))
     extra_share = below_peak / np.sqrt((level_mean + law.diffusion) ** 2 + _NEARLY_EMPTY**2)
     excess = law.pinched(source_end, drain_end, span.size - drop_size, span.direction)
-    shortening = when(transport.modulated, lambda: _shortening(transport, excess))
-    weakening = (1 + shortening) / degradation
+
+    def lost_length() -> Value:
+        return either(
+            saturation.is_reshaped,
+            lambda: _reshaped(transport, excess, span.size, peak_drop, curl * level_high**2),
+            lambda: _shortening(transport, excess),
+        )
+
+    shortening = when(transport.modulated, lost_length)
+    divisor = when(
+        saturation.is_squared, lambda: degradation * _at_peak(curl, peak_drop), degradation
+    )
+    weakening = (1 + shortening) / divisor
     correction = weakening * body.slope * (1 + extra_share)
     return weakening, correction
 
@@ -199,6 +246,35 @@ def _shortening(transport: Transport, excess: Value) -> Value:
     """Channel-length modulation: dL/L = modulation*ln(1 + excess/vclm), with both in V."""
     widening = 1 + excess / transport.modulation_voltage
     return transport.modulation * np.log(widening)
+
+
+@subcircuit_aids(spared=Aid(floor=1e-4))
+def _at_peak(curl: Value, peak_drop: Value) -> Value:
+    """With a term in Vds^2, the peak current is that of eq. 7 over 1 - curl*Vdsat^2."""
+    spared = 1 - curl * peak_drop**2
+    return spared
+
+
+@subcircuit_aids(peak_drop=POSITIVE_NODE, shortening=POSITIVE_NODE)
+def _reshaped(
+    transport: Transport, excess: Value, vds_size: Value, peak_drop: Value, saturated: Value
+) -> Value:
+    """Channel-length modulation that sets in gently, and fades as the velocity saturates.
+
+    Its voltage scale is vclm + vclm_sat*Vdsat, in V, and it is divided by
+    1 + 4*clm_damp*curl*level^2, since a current at the limit of velocity ignores the length.
+    """
+    saturation = transport.saturation
+    knee = np.sqrt(peak_drop**2 + _LEAST_KNEE**2)
+    rounded_excess = excess + saturation.rounding * (beyond_knee(vds_size, knee) - excess)
+    scale = transport.modulation_voltage + saturation.voltage_rise * peak_drop
+    undamped = _shortening(transport._replace(modulation_voltage=scale), rounded_excess)
+    damping = 4 * saturation.damping * saturated
+    widened = when(
+        saturation.is_widened, lambda: smooth_positive(1 + saturation.widening * damping, 0.1), 1
+    )
+    shortening = undamped * widened / (1 + damping)
+    return shortening
 
 
 def thermal_conductance(flow: Flow, body: Gating, law: InversionLaw, vt: Value) -> Value:

@@ -31,7 +31,20 @@ class TurnOn(NamedTuple):
     lag: Value = 0.0  # V of overdrive that bend the bands further instead of adding charge
 
 
-PROMPT = TurnOn()
+class Taper(NamedTuple):
+    """How the gate's area is spread over the channel's squares, from the source to the drain.
+
+    The moments are the means of the Legendre polynomials, with x = -1 at the source and 1 at the
+    drain. They are 0 in a straight gate.
+    """
+
+    is_tapered: Value = False
+    first: Value = 0.0
+    second: Value = 0.0
+    third: Value = 0.0
+
+
+PROMPT, STRAIGHT = TurnOn(), Taper()
 
 
 def section_charges(
@@ -41,10 +54,13 @@ def section_charges(
     vt: Value,
     turn_on: TurnOn = PROMPT,
     capacitance: Value = 1.0,
+    taper: Taper = STRAIGHT,
 ) -> Charges:
     """The charges in C, for an oxide `capacitance` in F; without one, per capacitance and in V."""
     coupling = body.coupling()
-    return _partitioned(vdb, vsb, body.pinch_off, body.slope, coupling, capacitance, *turn_on, vt)
+    return _partitioned(
+        vdb, vsb, body.pinch_off, body.slope, coupling, capacitance, *turn_on, vt, taper
+    )
 
 
 @macro("section_charges")
@@ -61,6 +77,7 @@ def _partitioned(
     width_in_vt: Value,
     lag: Value,
     vt: Value,
+    taper: Taper,
 ) -> Charges:
     """Gate charge, and the channel's charge in the Ward-Dutton partition.
 
@@ -75,14 +92,40 @@ def _partitioned(
     sheet_sum = sheet_s + sheet_d
     sheet_fall = sheet_s - sheet_d
     saturation = _saturation(sheet_fall, sheet_sum, vt)
-    sheet_total = sheet_sum / 2 + sheet_fall * saturation / 6
-    sheet_skew = sheet_fall * (1 - saturation**2 / 5) / 12
-    energy = (_sheet_energy(bulk_level_s, lag) + _sheet_energy(bulk_level_d, lag)) / 2
+    is_tapered, first, second, third = taper
+    ends = sheet_sum, sheet_fall, saturation
+    gained = when(is_tapered, lambda: _weighted(*ends, 0, first, second, third))
+    moved = when(
+        is_tapered,
+        lambda: _weighted(
+            *ends, first, 2 * second / 3, (2 * first + 3 * third) / 5, 3 * second / 7
+        ),
+    )
+    sheet_total = sheet_sum / 2 + sheet_fall * saturation / 6 + gained
+    sheet_skew = sheet_fall * (1 - saturation**2 / 5) / 12 - moved / 2
+    energy = _tilted_mean(_sheet_energy(bulk_level_s, lag), _sheet_energy(bulk_level_d, lag), taper)
     induced = slope * coupling.pinch_off_rate * sheet_total + coupling.slope_rate * energy
     q_gate = capacitance * (coupling.background + induced)
     q_source = capacitance * (-slope * (sheet_total / 2 + sheet_skew))
     q_drain = capacitance * (-slope * (sheet_total / 2 - sheet_skew))
     return Charges(q_gate, q_source, q_drain)
+
+
+def _tilted_mean(source: Value, drain: Value, taper: Taper) -> Value:
+    return (source + drain + when(taper.is_tapered, lambda: taper.first * (drain - source))) / 2
+
+
+@analog_function
+def _weighted(
+    ends_sum: Value, fall: Value, s: Value, m0: Value, m1: Value, m2: Value, m3: Value
+) -> Value:
+    """The mean of the sheet charge, in V, under a weight whose Legendre moments are m0 to m3.
+
+    Along the channel the charge is ends_sum/2*sqrt(1 - 2*s*x + s^2), whose own moments are
+    s^n*(s^2/(2n + 3) - 1/(2n - 1)) times ends_sum/2.
+    """
+    higher = (m0 - m2) / 3 + s * ((m1 - m3) / 5 + s * (m2 / 7 + s * m3 / 9))
+    return (m0 * ends_sum + fall * (s * higher - m1)) / 2
 
 
 @subcircuit_aids(sheet_sum=MAGNITUDE)

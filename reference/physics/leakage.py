@@ -15,7 +15,14 @@ from .effects import Thermal, velocity_theta
 from .section import Section
 from .smoothing import smooth_positive
 
-__all__ = ["BODY_CURRENTS", "TUNNELLING", "add_body_currents", "add_tunnelling"]
+__all__ = [
+    "BODY_CURRENTS",
+    "TUNNELLING",
+    "add_body_currents",
+    "add_tunnelling",
+    "add_with_shot_noise",
+    "multiplication",
+]
 
 TUNNELLING = (
     Parameter("jg", 0, "A/m^2/V^2", 0, 1e6, "Tunnelling from the gate to the channel", 20),
@@ -44,7 +51,7 @@ def add_tunnelling(net: Network, p: Values, channel: Section, thermal: Thermal) 
 
     def add(node: str, vxb: Value) -> None:
         vgx = net.voltage("g", node)
-        _add_with_shot_noise(net, p, "g", node, *_tunnelling(p, channel, thermal, vgx, vxb))
+        add_with_shot_noise(net, p, "g", node, *_tunnelling(p, channel, thermal, vgx, vxb))
 
     has_tunnelling = (p.jg > 0) | (p.jgov > 0)
     for node, vxb in (("d", channel.ends.vdb), ("s", channel.ends.vsb)):
@@ -77,7 +84,7 @@ def add_body_currents(
 
     i_pairs = when(
         p.aii > 0,
-        lambda: current * net.labelled("ii", lambda: _multiplication(p, channel, thermal)),
+        lambda: current * net.labelled("ii", lambda: multiplication(p, channel, thermal)),
     )
 
     def add(node: str, direction: Value, sign: int) -> None:
@@ -85,7 +92,7 @@ def add_body_currents(
         i_ionised = i_pairs * (direction + sign) / 2
         vgx, vxb = net.voltage("g", node), net.voltage(node, "b")
         i_body, crossing = _body_current(p, channel.shape.width, thermal, vgx, vxb, i_ionised)
-        _add_with_shot_noise(net, p, node, "b", i_body, crossing)
+        add_with_shot_noise(net, p, node, "b", i_body, crossing)
 
     ends, has_body_current = channel.ends, (p.aii > 0) | (p.agidl > 0)
     for node, sign in (("d", 1), ("s", -1)):
@@ -93,7 +100,7 @@ def add_body_currents(
 
 
 @subcircuit_aids(hot_volts=POSITIVE_NODE)
-def _multiplication(p: Values, channel: Section, thermal: Thermal) -> Value:
+def multiplication(p: Values, channel: Section, thermal: Thermal, spread: Value = 1) -> Value:
     """Impact ionisation: the pairs that each carrier makes.
 
     They number aii*V*exp(-bii*(T/Tnom)^biite/V), where V = |Vds| + vii - kii*Vdsat, in V.
@@ -101,7 +108,7 @@ def _multiplication(p: Values, channel: Section, thermal: Thermal) -> Value:
     level = higher_level(channel.law, channel.drive, channel.ends.span)
     hot_knee = saturation_drop(level, p.lii * velocity_theta(p, channel.shape.length, thermal))
     hot_volts = smooth_positive(channel.ends.span.size + p.vii - p.kii * hot_knee, _ROUNDING)
-    ionising_voltage = p.bii * thermal.ratio**p.biite
+    ionising_voltage = spread * p.bii * thermal.ratio**p.biite
     return p.aii * hot_volts * np.exp(-ionising_voltage / (hot_volts + _LEAST_DRIVE))
 
 
@@ -132,7 +139,7 @@ def _noisy_size(volts: Value, vt: Value) -> Value:
     return np.sqrt(volts**2 + 4 * vt**2)
 
 
-def _add_with_shot_noise(
+def add_with_shot_noise(
     net: Network, p: Values, plus: str, minus: str, current: Value, crossing: Value
 ) -> None:
     """`crossing` is the sum of the currents that flow in both directions, in A."""

@@ -21,7 +21,7 @@ from .channel import (
     limit,
     thermal_conductance,
 )
-from .charge import PROMPT, TurnOn, section_charges
+from .charge import PROMPT, STRAIGHT, Taper, TurnOn, section_charges
 from .constants import BOLTZMANN
 from .effects import Shape, Thermal
 from .inversion import InversionLaw
@@ -175,11 +175,12 @@ def add_charges(
     body: Body,
     thermal: Thermal,
     turn_on: TurnOn = PROMPT,
+    taper: Taper = STRAIGHT,
 ) -> None:
     """The charges on the gate and the two ends, whose oxide capacitance is Cox*W*L, in F."""
     cox = oxide_capacitance(p.tox)
     charges = section_charges(
-        body, ends.vsb, ends.vdb, thermal.vt, turn_on, cox * shape.width * shape.length
+        body, ends.vsb, ends.vdb, thermal.vt, turn_on, cox * shape.width * shape.length, taper
     )
     net.charge("g", "b", charges.gate)
     net.charge(ends.source, "b", charges.source)

@@ -29,6 +29,12 @@ def smooth_positive(x: Value, width: Value) -> Value:
     return (x + np.sqrt(x * x + width * width)) / 2
 
 
+@analog_function
+def beyond_knee(x: Value, knee: Value) -> Value:
+    """The part of x that lies beyond +/- knee, with a round corner and in the unit of both."""
+    return x * (1 - (1 + (x / knee) ** 6) ** (-1 / 6))
+
+
 def soft_sign(voltage: Value, thermal_voltage: Value) -> Value:
     """sign(voltage), reached faster than a weakly inverted channel saturates.
 

@@ -27,7 +27,7 @@ _LONG = dict.fromkeys(
     (
         "dl", "dibl", "dibl_long", "dibl_short", "rolloff", "rolloff_b", "rolloff_bb", "dvtb",
         "tcvb", "nweak_short", "nweakte", "lclm", "ec", "rsw", "dvtl", "dvtwl", "ul", "uwl", "uel",
-        "gammawl", "thetabl", "jg", "jgov", "aii", "agidl",
+        "gammawl", "thetabl", "jg", "jgov", "aii", "agidl", "ec2", "dlc", "dibl_hot",
     ),
     0.0,
 )  # fmt: skip

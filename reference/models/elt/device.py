@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...language.arrangement import Arrangement, Part, Side
-from ...language.model import Model, Site, Structure
+from ...language.model import Effect, Model, Site, Structure
 from ...language.network import Network
 from ...language.parameters import Parameter, Values, switch, with_defaults, without
 from ...language.values import Value, when
@@ -16,7 +16,9 @@ from ...physics.effects import Shape
 from ...physics.inversion import SquareLaw
 from ...physics.junction import JUNCTION, add_bulk_parasitics
 from ...physics.leakage import BODY_CURRENTS, TUNNELLING, add_body_currents, add_tunnelling
+from ...physics.saturation import LAG, SATURATION, TYPICAL_SATURATION
 from ...physics.section import SECTION, Section, add_outputs, add_section, ends_of, section_vdsat
+from ...physics.tuned_charge import TUNED_CHARGE, TYPICAL_CHARGE, add_tuned_charges
 from . import closed_form, paper
 from .fitting import recipe
 from .outline import (
@@ -28,6 +30,7 @@ from .outline import (
     outline_of,
     requirements,
 )
+from .ring import RING, crowded_transport, ring_of
 
 PARAMETERS = (
     *LAYOUT,
@@ -46,6 +49,11 @@ PARAMETERS = (
     *JUNCTION,
     *TUNNELLING,
     *BODY_CURRENTS,
+    *RING,
+    *SATURATION,
+    LAG,
+    *TUNED_CHARGE,
+    Parameter("gamma_cv", 1, "", 0.1, 3, "Body factor of the charge over that of the current", 0.9),
 )
 
 
@@ -100,18 +108,32 @@ def build(net: Network, p: Values) -> None:
     theta_rough = when(p.ksr > 0, lambda: paper.roughness_theta(p.u0, cox, p.ksr))
 
     ends = ends_of(net, "d", "s", thermal)
-    body = BulkBody(net.voltage("g", "b"), vt0, gamma, 2 * phi_f, curved=True)
-    transport = effects.symmetric_transport(p, shape, shape, thermal, ends.vsb_low)
-    transport = transport._replace(theta_2=transport.theta_2 + theta_rough)
+    ring = ring_of(p, outline.apothem + p.dl / 2, length, ends.span.direction)
+    vgb = net.voltage("g", "b")
+    body = BulkBody(vgb, vt0, gamma, 2 * phi_f, curved=True)
+    straight = effects.symmetric_transport(p, shape, shape, thermal, ends.vsb_low)
+    straight = straight._replace(theta_2=straight.theta_2 + theta_rough)
+    transport = crowded_transport(p, straight, ring, length, thermal, ring.field_gain(p.ring_sat))
     lowering = effects.barrier_lowering(p, length, ends.span.size, ends.vsb_low, thermal.warming)
     under_gate = Shape(gate_area / length, length)
-    law = SquareLaw(effects.swing(p, length, thermal))
+    law = SquareLaw(effects.swing(p, length, thermal), p.lag)
     section = Section(ends, under_gate, body, law, transport, lowering)
-    flow = add_section(net, p, section, thermal)
+    flow = add_section(net, p, section, thermal, charged=False)
+
+    def charge_body(shift: Value) -> BulkBody:
+        return BulkBody(vgb, vt0 + shift, gamma * p.gamma_cv, 2 * phi_f)
+
+    def add_ring_charges() -> None:
+        """The charge that is left at the drain follows the field there, and not the mean."""
+        at_drain = crowded_transport(p, straight, ring, length, thermal, ring.crowding())
+        charged = section._replace(transport=at_drain)
+        add_tuned_charges(net, p, charged, charge_body, thermal, p.dlc, ring.taper())
+
     add_tunnelling(net, p, section, thermal)
     add_body_currents(net, p, section, flow.current, thermal)
     add_bulk_parasitics(net, p, *stated_diffusions(p, *diffusions(p, outline)), thermal)
     if net.complete:
+        net.part("", add_ring_charges, p.swcharge > 0)
         vth = silicon.bulk_threshold(vt0, gamma, 2 * phi_f, ends.vsb_low) - lowering
         add_outputs(net, vth, section_vdsat(section, thermal))
 
@@ -121,6 +143,7 @@ def structure(p: Values) -> Structure:
     outer_cut = p.cut + PERIMETER_PER_CUT * length / 2 if p.cut else 0
     inner, outer = {"l": length / 2}, {"l": length / 2, "api": p.api + length / 2, "cut": outer_cut}
     return Structure(
+        unequal_channel="the current crowds into the inner edge" if p.swring else "",
         unequal_diffusions="one diffusion lies inside the gate and the other around it",
         long={"l": length, "swrolloff": 0, "swexact": p.swexact if is_regular(p) else 0},
         # Only eq. 2 takes the outline halfway across the gate for an equipotential.
@@ -130,7 +153,7 @@ def structure(p: Values) -> Structure:
 
 
 def arrangements(p: Values, own: Values) -> list[Arrangement]:
-    """One transistor of the effective width, with the inner and the outer diffusion."""
+    """One transistor of the effective width or, to tell the two ends apart, nested rings."""
     length, outline = p.l - p.dl, outline_of(p)
     width = aspect_ratio(p, outline, length) * length
     drain, source = (Side(*each) for each in stated_diffusions(p, *diffusions(p, outline)))
@@ -138,7 +161,22 @@ def arrangements(p: Values, own: Values) -> list[Arrangement]:
     shift = effects.threshold_shift(p, width, length, 0.0)
     gate_width = outline.ring_area(p.dl / 2, length) / length
     parts = (Part("channel", length),)
-    return [Arrangement(width, parts, drain, source, followed, shift, gate_width)]
+    whole = Arrangement(width, parts, drain, source, followed, shift, gate_width)
+    if not own.swring:
+        return [whole]
+
+    def rings(*roles: str) -> Arrangement:
+        """Rings of equal squares, from the outermost to the innermost."""
+        inner, count = outline.apothem + p.dl / 2, len(roles)
+        edges = [inner * ((1 + length / inner) ** (n / count) - 1) for n in range(count, -1, -1)]
+        cut = []
+        for role, outside, inside in zip(roles, edges, edges[1:], strict=False):
+            breadth = outside - inside
+            mean_perimeter = outline.perimeter((outside + inside + p.dl) / 2)
+            cut.append(Part(role, breadth, 0, count * width / length * breadth, mean_perimeter))
+        return whole._replace(parts=tuple(cut), is_turned=p.inner_drain == 0)
+
+    return [rings("outer", "inner"), rings("outer", "middle", "inner")]
 
 
 def sites(p: Values, name: str) -> list[Site]:
@@ -162,4 +200,18 @@ MODEL = Model(
         {"api": 0.5e-6, "l": 0.4e-6, "sides": 4, "stretch": 1e-6, "cut": 0.1e-6},
     ),
     supply=2.0,
+    effects=(
+        Effect(
+            "the difference in gds and Cgd between a drain inside and one outside",
+            ("swring",),
+            {
+                "swring": 1,
+                **TYPICAL_SATURATION,
+                **TYPICAL_CHARGE,
+                "lclm": 2.5e-8,
+                "clm_damp": 0.25,
+                "lag": 0.4,
+            },
+        ),
+    ),
 )

@@ -1,24 +1,22 @@
 """The graded-channel device: a doped film at the source in series with a lightly doped one."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...language.arrangement import Arrangement, Part, Side
-from ...language.hints import NODE, subcircuit_aids
-from ...language.model import Model, Structure
+from ...language.model import Effect, Model, Structure
 from ...language.network import Network
 from ...language.parameters import Parameter, Values, with_defaults
-from ...language.values import Value
+from ...language.values import Value, when
 from ...physics import effects
 from ...physics.arrangements import straight
 from ...physics.body import DepletedFilm
-from ...physics.channel import higher_level
-from ...physics.constants import ZERO_CELSIUS
+from ...physics.channel import Flow
 from ...physics.diffusion import DIFFUSION, Diffusion, add_overlaps, finger_diffusions
 from ...physics.effects import Shape
-from ...physics.inversion import End, beyond_pinch_off
-from ...physics.leakage import TUNNELLING, add_tunnelling
+from ...physics.leakage import TUNNELLING, add_tunnelling, multiplication
+from ...physics.saturation import SATURATION, TYPICAL_SATURATION, saturating
 from ...physics.scaling import SCALING, scaling
 from ...physics.section import (
     NODE_FLOOR,
@@ -32,9 +30,12 @@ from ...physics.section import (
     section_vdsat,
 )
 from ...physics.silicon import oxide_capacitance
-from ...physics.smoothing import sigmoid
+from ...physics.tuned_charge import TUNED_CHARGE, TYPICAL_CHARGE, add_tuned_charges
 from . import paper
 from .fitting import recipe
+from .floating_body import AVALANCHE, HOT_FILM, add_avalanche
+from .laws import UnifiedLaw as UnifiedLaw
+from .parts import SHIELDING, Channel, Film, doped_film, light_film
 
 _STACK = paper.Stack()
 PARAMETERS = (
@@ -63,34 +64,12 @@ PARAMETERS = (
     *DIFFUSION,
     Parameter("cboxsw", 2e-11, "F/m", 0, 1e-8, "Fringe capacitance to the back gate per perimeter"),
     *TUNNELLING,
+    *SHIELDING,
+    *SATURATION,
+    *TUNED_CHARGE,
+    *HOT_FILM,
+    *AVALANCHE,
 )
-
-
-@dataclass(frozen=True)
-class UnifiedLaw:
-    """The slides' unified charge, as an inversion law."""
-
-    diffusion: Value
-    weak_offset: Value
-    snt: Value
-
-    @subcircuit_aids(inversion=NODE)
-    def at(self, drive: Value) -> End:
-        inversion = drive / self.diffusion
-        charge = paper.unified_charge(inversion, self.weak_offset, self.snt)
-
-        def rate() -> Value:
-            strong_share = sigmoid(inversion / self.snt - (inversion + self.weak_offset))
-            # 1 − exp(−charge/snt), in a form that keeps its digits in weak inversion.
-            half_filled = np.tanh(charge / (2 * self.snt))
-            return 2 * half_filled / (1 + half_filled) * (self.snt + (1 - self.snt) * strong_share)
-
-        return End(inversion, self.diffusion * charge, rate)
-
-    def pinched(self, source: End, drain: End, unused: Value, direction: Value = 1) -> Value:
-        return direction * beyond_pinch_off(
-            source.inversion / 2, drain.inversion / 2, self.diffusion
-        )
 
 
 def build(net: Network, p: Values) -> None:
@@ -100,41 +79,51 @@ def build(net: Network, p: Values) -> None:
     drawn_high = whole.length - p.lld
     net.require(drawn_high > 0, "lld must be less than l")
     length_high = drawn_high / (1 + p.ldep / drawn_high)
-    stack = paper.Stack(*(getattr(p, name) for name in paper.Stack._fields))
-    weak_offset = np.log(p.qstrong / p.snt)
-    law = UnifiedLaw(effects.swing(p, length_high, thermal), weak_offset, p.snt)
     vgb = net.voltage("g", "b")
     outer = ends_of(net, "d", "s", thermal)
+    channel, is_graded = Channel(whole, length_high, outer, thermal, scale), p.lld > SHORTEST
+    light: list[Section] = []
 
-    def add_film(
-        drain: str, source: str, length: Value, doping: Value, mobility: Value, clm: Value
-    ) -> Section:
-        film = paper.film(stack, doping, p.tnom + ZERO_CELSIUS, p.snt, p.qstrong)
-        vt0 = film.vthf + effects.threshold_shift(p, whole.width / p.nf, length, thermal.warming)
-        vt0 += scale.threshold
-        shape, ends = Shape(whole.width, length), ends_of(net, drain, source, thermal)
+    def add_film(film: Film, lost_length: Value) -> tuple[Section, Flow]:
+        shape = Shape(whole.width, film.length)
         transport = effects.symmetric_transport(
-            p, whole, shape, thermal, outer.vsb_low, mobility, scale
+            p, whole, shape, thermal, outer.vsb_low, film.mobility, scale
         )
-        transport = transport._replace(modulation=clm * transport.modulation)
-        lowering = effects.barrier_lowering(
-            p, length, ends.span.size, outer.vsb_low, thermal.warming, scale
-        )
-        slope = film.n + (film.n - 1) * (scale.gamma - 1)
-        section = Section(ends, shape, DepletedFilm(vgb, vt0, slope), law, transport, lowering)
-        add_section(net, p, section, thermal)
-        return section
+        transport = transport._replace(modulation=film.clm * transport.modulation)
+        transport = saturating(p, transport, film.length, thermal, film.mobility / scale.ec)
+
+        def body(above: Value) -> DepletedFilm:
+            return DepletedFilm(vgb, film.threshold + above, film.slope)
+
+        section = Section(film.ends, shape, body(0), film.law, transport, film.lowering)
+        flow = add_section(net, p, section, thermal, charged=False)
+        if net.complete:
+            add = partial(add_tuned_charges, net, p, section, body, thermal, lost_length)
+            net.part("", add, p.swcharge > 0)
+        return section, flow
+
+    def add_doped_part() -> tuple[Section, Flow]:
+        return add_film(doped_film(p, channel, ends_of(net, boundary, "s", thermal)), p.dlc)
 
     def add_light_part() -> None:
-        """The light part shields the doped one less well as the current rises."""
-        doped_level = higher_level(law, doped.drive, doped.ends.span)
-        clm_light = p.clm_low + p.clm_low_g * doped_level
-        add_film("d", boundary, np.maximum(p.lld, SHORTEST), p.na_low, p.u_low, clm_light)
+        ends, length = ends_of(net, "d", boundary, thermal), np.maximum(p.lld, SHORTEST)
+        light.append(add_film(light_film(p, channel, ends, length, doped), 0)[0])
         add_node_floor(net, p, boundary, whole.width)
 
-    boundary = net.node("x", only_if=p.lld > SHORTEST, otherwise="d")
-    doped = net.labelled("hd", lambda: add_film(boundary, "s", length_high, p.na_high, 1, 1))
-    net.part("ld", add_light_part, p.lld > SHORTEST)
+    def light_pairs() -> Value:
+        unlowered = light[0]._replace(lowering=0)
+        return net.labelled("ld", lambda: multiplication(p, unlowered, thermal, p.bii_low))
+
+    def pairs() -> Value:
+        """Each part makes pairs by its share of the voltage. The light one spreads its field."""
+        pairs_high = net.labelled("hd", lambda: multiplication(p, doped, thermal))
+        pairs_low = when(bool(light) and is_graded, light_pairs)
+        return pairs_high + pairs_low
+
+    boundary = net.node("x", only_if=is_graded, otherwise="d")
+    doped, flow = net.labelled("hd", add_doped_part)
+    net.part("ld", add_light_part, is_graded)
+    add_avalanche(net, p, flow.current, when(p.aii > 0, pairs))
     add_tunnelling(net, p, doped._replace(ends=outer, shape=whole), thermal)
     if net.complete:
         add_buried_oxide(net, p)
@@ -165,6 +154,7 @@ def structure(p: Values) -> Structure:
     return Structure(
         unequal_channel="the film is lightly doped at the drain only" if p.lld > SHORTEST else "",
         long={"l": length, "lld": light, "ldep": 0},
+        plain={"lnat": 0},
         pieces=({"l": cut, "lld": 0}, {"l": length - cut}),
     )
 
@@ -190,4 +180,29 @@ MODEL = Model(
     recipe=recipe,
     arrangements=arrangements,
     geometries=({"w": 5e-6, "l": 2e-6, "lld": 1e-6, "nf": 2}, {"w": 18e-6, "l": 4e-6, "lld": 0}),
+    effects=(
+        Effect(
+            "a smooth gm: the slides' charge law gives it a second hump",
+            ("swsmooth",),
+            {
+                "swsmooth": 1,
+                **TYPICAL_SATURATION,
+                **TYPICAL_CHARGE,
+                "clm_damp": 1,
+                "coulomb": 1.1,
+                "vscreen": 0.015,
+            },
+        ),
+        Effect(
+            "the drain's reach through a short light part, which limits the Early voltage",
+            ("lnat",),
+            {"lnat": 1.5e-7, "clm_low": 0.3, "clm_low_g": 0, "clm_low_i": 0.8},
+        ),
+        Effect(
+            "impact ionisation in the drain current",
+            ("aii", "swii"),
+            {"aii": 0.2, "bii": 11, "kii": 0.75, "vii": 0.8},
+        ),
+        Effect("breakdown by the parasitic bipolar transistor", ("aii", "swii", "bjt"), {"bjt": 5}),
+    ),
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...language.arrangement import Arrangement
 from ...language.hints import NODE, subcircuit_aids
-from ...language.model import Model, Structure
+from ...language.model import Effect, Model, Structure
 from ...language.network import Network
 from ...language.parameters import Parameter, Values, switch, with_defaults, without
 from ...language.values import Value
@@ -18,6 +18,7 @@ from ...physics.effects import Shape, Thermal
 from ...physics.inversion import SquareLaw
 from ...physics.junction import JUNCTION, add_bulk_parasitics
 from ...physics.leakage import BODY_CURRENTS, TUNNELLING, add_body_currents, add_tunnelling
+from ...physics.saturation import LAG, SATURATION, saturating
 from ...physics.scaling import SCALING, UNSCALED, Scaling, scaling
 from ...physics.section import (
     SECTION,
@@ -30,6 +31,7 @@ from ...physics.section import (
 )
 from ...physics.silicon import bulk_threshold
 from . import paper
+from .accumulation import ACCUMULATION, resistance_factors
 from .fitting import recipe
 
 PARAMETERS = (
@@ -53,6 +55,9 @@ PARAMETERS = (
     *JUNCTION,
     *TUNNELLING,
     *BODY_CURRENTS,
+    *ACCUMULATION,
+    *SATURATION,
+    LAG,
 )
 
 
@@ -64,25 +69,30 @@ def transport(
     rss: Value,
     rsd: Value,
     scale: Scaling = UNSCALED,
+    factors: tuple[Value, Value] = (1, 1),
 ) -> Transport:
     """Eq. 8, in which the two resistors trade places when Vds reverses.
 
-    `rss` and `rsd` are in ohms. `paper.theta_a` and `paper.theta_c` give the terms, in 1/V.
+    `rss` and `rsd` are in ohms, and the bias multiplies them by `factors`. `paper.theta_a` and
+    `paper.theta_c` give the terms, in 1/V.
     """
     beta = effects.gain_factor(p, shape, thermal) * scale.mobility
     theta_sat = effects.velocity_theta(p, shape.length, thermal) / scale.ec
     theta_co = effects.capped_theta(theta_sat, thermal.vt)
-    downstream = (rsd + rss + (rsd - rss) * ends.span.direction) / 2
+    ohms_s, ohms_d = rss * factors[0], rsd * factors[1]
+    downstream = (ohms_d + ohms_s + (ohms_d - ohms_s) * ends.span.direction) / 2
     theta_linear, theta_square = effects.field_thetas(p, thermal, scale)
-    theta_a = paper.theta_a(theta_linear, beta, rss, rsd)
+    theta_a = paper.theta_a(theta_linear, beta, ohms_s, ohms_d)
     theta_c = paper.theta_c(theta_co, theta_linear, beta, downstream)
     may_lose_peak = paper.theta_c(theta_co, theta_linear, beta, np.maximum(rss, rsd)) < 0
+    may_lose_peak = may_lose_peak | (p.racc > 0) | (p.rdsat > 0)
     theta_body = effects.body_bias_theta(p, ends.vsb_low, scale)
-    return Transport(
+    folded = Transport(
         beta, theta_body, theta_a, theta_square, theta_c, True, may_lose_peak,
         p.lclm / shape.length, p.vclm, p.lclm > 0,
         effects.coulomb_term(p, thermal, scale), p.vscreen, p.coulomb > 0, p.fade,
     )  # fmt: skip
+    return saturating(p, folded, shape.length, thermal, 1 / scale.ec)
 
 
 def add_resistor(net: Network, p: Values, outer: str, inner: str, ohms: Value) -> None:
@@ -106,18 +116,19 @@ def build(net: Network, p: Values) -> None:
     has_rss, has_rsd = (p.exact > 0) & (p.rss > 0), (p.exact > 0) & (p.rsd > 0)
     source = net.node("si", only_if=has_rss, otherwise="s")
     drain = net.node("di", only_if=has_rsd, otherwise="d")
-    net.part("rss", lambda: add_resistor(net, p, "s", source, source_ohms), has_rss)
-    net.part("rsd", lambda: add_resistor(net, p, "d", drain, drain_ohms), has_rsd)
-
     vgb = net.voltage("g", "b")
+    factors = net.labelled("r", lambda: resistance_factors(p, vgb, ends_of(net, "d", "s", thermal)))
+    net.part("rss", lambda: add_resistor(net, p, "s", source, source_ohms * factors[0]), has_rss)
+    net.part("rsd", lambda: add_resistor(net, p, "d", drain, drain_ohms * factors[1]), has_rsd)
+
     ends = ends_of(net, drain, source, thermal)
     threshold = bulk_threshold(vt0_shifted, body_factor, p.phi, ends.vsb_low)
     lowering = effects.barrier_lowering(
         p, shape.length, ends.span.size, ends.vsb_low, thermal.warming, scale
     )
-    flow = transport(p, shape, thermal, ends, folded_rss, folded_rsd, scale)
+    flow = transport(p, shape, thermal, ends, folded_rss, folded_rsd, scale, factors)
     channel = Overdrive(vgb - ends.vsb_low - threshold, ends.vsb_low, 1 + p.delta)
-    law = SquareLaw(effects.swing(p, shape.length, thermal))
+    law = SquareLaw(effects.swing(p, shape.length, thermal), p.lag)
     section = Section(ends, shape, channel, law, flow, lowering)
 
     def charge_body() -> BulkBody:
@@ -169,4 +180,12 @@ MODEL = Model(
     arrangements=arrangements,
     geometries=({"w": 1e-6, "l": 0.7e-6}, {"w": 20e-6, "l": 10e-6, "nf": 4}),
     supply=5.0,
+    effects=(
+        Effect(
+            "the fall of the series resistance with the gate voltage",
+            ("racc",),
+            # The paper's 560 ohm um in saturation, for a drain that is otherwise like the source.
+            {"racc": 1, "rsd": 680e-6, "rdsat": -0.18},
+        ),
+    ),
 )
