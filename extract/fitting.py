@@ -11,6 +11,7 @@ from ..reference.cards.card import Card
 from ..reference.cards.card_file import format_card
 from ..reference.language.recipe import Needs, Unknown
 from .choice import Choice, choose
+from .derived import capacitances_of, without_unmodelled
 from .extent import extent_of
 from .guard import faults, weakest_spots
 from .holdout import held_out
@@ -123,6 +124,7 @@ def _fitted(
     free: Collection[str],
     progress: Progress,
 ) -> tuple[Card, list[Estimate], Mapping[str, Needs], list[str]]:
+    stated = [*without_unmodelled(start, stated), *capacitances_of(stated)]
     start, notes = adapted(start, stated)
     sweeps = completed(start, stated)
     start = replace(start, fitted=extent_of(start, stated) or start.fitted)

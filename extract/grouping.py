@@ -11,9 +11,10 @@ from .sweep import Sweep
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 LINEAR_DRAIN = 0.05  # V
-_LENGTHS = {"w": "W", "l": "L", "lld": "lld", "api": "api"}
+_LENGTHS = {"w": "W", "l": "L", "lld": "lld", "api": "api", "stretch": "stretch", "cut": "cut"}
 _COUNTS = ("sides", "nf", "m")
-SIZES = (*_LENGTHS, *_COUNTS)
+SIZES = (*_LENGTHS, *_COUNTS, "inner_drain")
+USUAL_SIZES = {"m": 1, "nf": 1, "stretch": 0, "cut": 0, "inner_drain": 1}  # if a file is silent
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
@@ -25,7 +26,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 def size_key(sweep: Sweep) -> tuple[object, ...]:
     """The same for all the repeats of one device; sorts by width and length."""
-    size = {"m": 1, "nf": 1, **sweep.geometry}
+    size = {**USUAL_SIZES, **sweep.geometry}
     return -sweep.polarity, *(size.get(n, 0) for n in SIZES), _junction(sweep), _file(sweep)
 
 
@@ -41,8 +42,12 @@ def device_key(sweep: Sweep) -> tuple[object, ...]:
 
 def size_label(sweep: Sweep, without: Sequence[str] = ()) -> str:
     size = {name: value for name, value in sweep.geometry.items() if name not in without}
-    parts = [f"{shown} = {size[n] * 1e6:.4g} µm" for n, shown in _LENGTHS.items() if n in size]
-    return ", ".join(parts + [f"{n} = {size[n]:g}" for n in _COUNTS if size.get(n, 1) != 1])
+    unusual = {n: v for n, v in size.items() if v != USUAL_SIZES.get(n)}
+    parts = [f"{shown} = {size[n] * 1e6:.4g} µm" for n, shown in _LENGTHS.items() if n in unusual]
+    parts += [f"{n} = {size[n]:g}" for n in _COUNTS if n in unusual]
+    if "inner_drain" in size:
+        parts.append(f"drain {'inside' if size['inner_drain'] else 'outside'}")
+    return ", ".join(parts)
 
 
 def specimen_label(sweep: Sweep) -> str:

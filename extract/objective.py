@@ -8,7 +8,7 @@ from ..reference.base.arrays import Array
 from ..reference.cards.card import Card
 from . import regions
 from .prediction import Mask, Predictor, Settings
-from .selection import roughness
+from .selection import are_noiseless, roughness, saturated_noise
 from .survey import is_nominal, nominal_temperature
 from .sweep import Sweep
 
@@ -18,10 +18,12 @@ _THRESHOLD_WEIGHT = 0.4  # near the threshold current, on the curves that define
 _THRESHOLD_DECADES = 0.7
 _BRIDGE_WEIGHT, _CGG_WEIGHT = 1.0, 2.5  # the whole gate matters most to a circuit
 _BRIDGE_FLOOR = 0.03  # of the largest capacitance of a sweep; stray capacitance matters below it
+_CHARGE_WEIGHT = 0.5  # of an error as a share of the largest capacitance along a curve
 _LEAKAGE_WEIGHT = 0.3
 _WARM_WEIGHT = 0.5  # of currents at other temperatures, whose devices would count thrice
 _GM_WEIGHT = 0.7  # of an error as a share of the curve's largest gm
 _GDS_WEIGHT = 0.1  # of the logarithm of a ratio
+_EXACT_GM, _EXACT_GDS = 3.5, 1.75  # times those weights, for readings that have no noise
 _USUAL_NOISE = 0.005  # in a residual
 _LEAST_SECANT = 0.2  # of an output curve
 _LEAST_RATIO = 1e-30
@@ -46,12 +48,15 @@ class Objective:
         self._measured = joined(lambda sweep: sweep.values)
         self.weights = joined(lambda sweep: _weights(sweep, sweep in thresholds))
         nominal = nominal_temperature(sweeps)
-        emphasis = [1 if is_nominal(s, nominal) or s.bridge else _WARM_WEIGHT for s in sweeps]
+        warm = 1 if (is_exact := are_noiseless(sweeps)) else _WARM_WEIGHT
+        emphasis = [1 if is_nominal(s, nominal) or s.bridge else warm for s in sweeps]
         self.readings = self.predictor.count
         self._secants = _Secants(sweeps, masks, with_slopes)
         owners = np.repeat(np.arange(len(sweeps)), list(map(np.count_nonzero, masks)))
         self.owners = np.r_[owners, owners[self._secants.low]]
-        self.count, self._emphasis = len(self.owners), np.array(emphasis)[self.owners]
+        self.count, self._emphasis = len(self.owners), np.array(emphasis, float)[self.owners]
+        if is_exact:
+            self._emphasis[self.readings :] *= np.where(self._secants.is_gds, _EXACT_GDS, _EXACT_GM)
 
     def residuals(self, parameters: Settings) -> Array:
         return self.errors_of(self.predictor.values(parameters))
@@ -76,7 +81,8 @@ class _Secants:
     def __init__(self, sweeps: Sequence[Sweep], masks: Sequence[Mask], is_wanted: bool) -> None:
         columns, start = [np.empty((6, 0))], 0
         for sweep, mask in zip(sweeps, masks, strict=True) if is_wanted else ():
-            low, high = regions.secants(sweep, mask, _LEAST_SECANT)
+            floor = min(regions.least_rise(sweep), regions.USUAL_RISE)  # the weights heed noise
+            low, high = regions.secants(sweep, mask, _LEAST_SECANT, floor)
             if low.size:
                 place = start + np.cumsum(mask) - 1
                 columns.append(
@@ -84,7 +90,7 @@ class _Secants:
                 )
             start += int(np.count_nonzero(mask))
         low, high, self._rise, self._unit, self._weights, is_gds = np.hstack(columns)
-        self.low, self.high, self._is_gds = low.astype(int), high.astype(int), is_gds > 0
+        self.low, self.high, self.is_gds = low.astype(int), high.astype(int), is_gds > 0
 
     def errors(self, values: Array) -> tuple[Array, Array]:
         """The errors, and their derivatives by the rises."""
@@ -93,9 +99,9 @@ class _Secants:
         ratio = rise / (self._unit * 2 * regions.LEAST_GDS_RATIO)
         gds = np.arcsinh(ratio) - np.arcsinh(0.5 / regions.LEAST_GDS_RATIO)
         gds_rate = 1 / (np.hypot(1, ratio) * 2 * regions.LEAST_GDS_RATIO)
-        errors = np.where(self._is_gds, gds, (rise - self._rise) / self._unit)
+        errors = np.where(self.is_gds, gds, (rise - self._rise) / self._unit)
         return self._weights * errors, self._weights * np.where(
-            self._is_gds, gds_rate, 1
+            self.is_gds, gds_rate, 1
         ) / self._unit
 
 
@@ -104,6 +110,8 @@ def _measured_rises(sweep: Sweep, low: regions.Rows, high: regions.Rows) -> tupl
     rise, gate = sweep.values[high] - sweep.values[low], sweep.across("g")
     noise = np.sqrt(2) * roughness(sweep) * np.abs(sweep.values[high])
     if is_gds := sweep.swept == "d":
+        if (own := saturated_noise(sweep)) is not None:  # a knee would count as roughness
+            noise = np.minimum(noise, np.sqrt(2) * own * np.abs(sweep.values[high]))
         # By their mean, so that no rise gains weight by its own noise.
         unit, weight, blur = rise, _GDS_WEIGHT, noise / np.abs(rise).mean()
     else:
@@ -125,6 +133,8 @@ def thinned(masks: Sequence[Mask], most: int) -> list[Mask]:
 def _weights(sweep: Sweep, sets_threshold: bool) -> Array:
     if sweep.bridge:
         size = np.abs(sweep.values)
+        if sweep.bridge.from_charge:
+            return _CHARGE_WEIGHT * size / (size.max() + 1e-300)
         weight = _CGG_WEIGHT if sweep.bridge.is_whole_gate else _BRIDGE_WEIGHT
         return weight * size / (size + _BRIDGE_FLOOR * size.max() + 1e-300)
     if sweep.terminal or not sweep.is_mosfet:

@@ -14,16 +14,23 @@ from ..reference.cards.card import Card
 from ..reference.physics.constants import ZERO_CELSIUS
 from ..reference.solving.biases import keep_heap
 from ..reference.solving.evaluation import Points
-from ..reference.solving.sensitivity import bridge_capacitance, charge_parameters, current_slopes
+from ..reference.solving.sensitivity import (
+    bridge_capacitance,
+    charge_parameters,
+    current_slopes,
+    node_slopes,
+    output_slopes,
+)
 from ..reference.solving.solver import solve
 from ..simulate.foreign.model import foreign_of
-from .sweep import Sweep
+from .sweep import IONISATION, Sweep
 
 Mask = NDArray[np.bool_]
 Settings = Mapping[str, float]
 
 _CHUNK = 8192
 _STEP = 1e-6  # of a parameter's scale, for the derivatives of capacitances
+_PAIRS = "iii"  # the output that holds the current of impact ionisation
 _STARVED = 20.0  # V on source and drain, which keeps a channel from forming
 
 
@@ -84,8 +91,12 @@ class Predictor:
             solution = solve(points, len(batch.rows), layout, guess)
             solved = points.at(dict(zip(layout.internal, solution.nodes, strict=True)))
             solutions.append((solved, layout.internal))
-            current = solution.currents[self.model.terminals.index(batch.terminal)]
-            own = bridge_capacitance(solved, batch.pairs) if batch.pairs else current
+            if batch.pairs:
+                own = bridge_capacitance(solved, batch.pairs)
+            elif batch.terminal == IONISATION:
+                [own] = (o.value for o in solved.evaluate().outputs if o.name == _PAIRS)
+            else:
+                own = solution.currents[self.model.terminals.index(batch.terminal)]
             result[batch.rows] = batch.scale * own
         self._last = _Solved(dict(parameters), result, solutions)
         return result
@@ -97,7 +108,9 @@ class Predictor:
         result = np.zeros((self.count, len(scales)))
         for batch, (solved, internal) in zip(self._batches, self._last.batches, strict=True):
             if batch.pairs:
-                found = _capacitance_slopes(solved, batch.pairs, leaders, scales)
+                found = _capacitance_slopes(solved, internal, batch.pairs, leaders, scales)
+            elif batch.terminal == IONISATION:
+                found = output_slopes(solved, internal, leaders, _PAIRS)
             else:
                 found = current_slopes(solved, internal, leaders, batch.terminal)
             for column, name in enumerate(scales):
@@ -128,15 +141,19 @@ def _with(points: Points, parameters: Settings) -> Points:
 
 
 def _capacitance_slopes(
-    solved: Points, pairs: Mapping[tuple[str, str], Array], leaders: Mapping[str, str],
-    scales: Settings,
+    solved: Points, internal: Sequence[str], pairs: Mapping[tuple[str, str], Array],
+    leaders: Mapping[str, str], scales: Settings,
 ) -> dict[str, Array]:  # fmt: skip
-    """Differences at fixed internal nodes, which a C-V bias leaves at the terminals' voltages."""
+    """Differences. The internal nodes follow, unless no current flows that could move them."""
     base, slopes = bridge_capacitance(solved, pairs), {}
-    for name in charge_parameters(solved, leaders):
+    conducts = internal and np.any(solved.potentials.get("d", 0) != solved.potentials.get("s", 0))
+    nodes = node_slopes(solved, internal, leaders) if conducts else {}
+    for name in charge_parameters(solved, leaders).union(*nodes.values()):
         step = _STEP * scales[name]
         moved = {n: solved.values[n] + step for n, leader in leaders.items() if leader == name}
-        changed = replace(solved, values={**solved.values, **moved})
+        changed = replace(solved, values={**solved.values, **moved}).at(
+            {n: solved.potentials[n] + step * own.get(name, 0.0) for n, own in nodes.items()}
+        )
         slopes[name] = (bridge_capacitance(changed, pairs) - base) / step
     return slopes
 

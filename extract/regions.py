@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .grouping import bias, transfer_curves
 from .prediction import Mask
-from .selection import drive
+from .selection import drive, saturated_noise
 from .sweep import Sweep
 from .threshold import ascending
 
@@ -21,7 +21,13 @@ LEAST_AMPERES = 1e-9
 LEAST_DRAIN_VOLTAGE = 0.04
 LEAST_LEAKAGE = {"g": 1e-10, "b": 1e-9}  # A, of the whole device
 LEAST_GDS_RATIO = 0.01
-_LEAST_OUTPUT, _LEAST_RISE = 2e-8, 1e-3  # A, and a share of the current
+USUAL_RISE = 1e-3  # of the current; the floor at which foundries' cards are compared
+_RESOLVED = (
+    1e-7  # of the current; below this, no file's digits or solver's tolerance can be trusted
+)
+_CLEAR = 4  # standard deviations
+_SATURATED = 0.1  # of the current; the most by which the last quarter of a saturated curve rises
+_LEAST_OUTPUT = 2e-8  # A
 _LINEAR_REGION = 0.35  # V; a larger Vds is no place to read a threshold
 
 
@@ -40,11 +46,20 @@ def is_counted(sweep: Sweep) -> Mask:
     return is_driven & (is_on(sweep) | is_subthreshold(sweep))
 
 
-def secants(sweep: Sweep, used: Mask, least: float = 0.25) -> tuple[Rows, Rows]:
+def least_rise(sweep: Sweep) -> float:
+    """The share of the current by which an output curve must rise to stand out of its noise."""
+    noise = saturated_noise(sweep)
+    return USUAL_RISE if noise is None else max(_CLEAR * np.sqrt(2) * noise, _RESOLVED)
+
+
+def secants(
+    sweep: Sweep, used: Mask, least: float = 0.25, floor: float = USUAL_RISE
+) -> tuple[Rows, Rows]:
     """The two ends of each secant that stands for gm or gds, among the readings that are `used`.
 
     On a transfer curve they lie either side of a reading that is on. On an output curve they start
-    in its upper 60 %, and lie the `least` share of it apart, or as little more as they can.
+    in its upper 60 %, and lie the `least` share of it apart, or as little more as they can. The
+    current must rise between them by the share `floor`.
     """
     none = np.empty(0, np.intp)
     if not (sweep.is_main_current and sweep.is_mosfet and sweep.swept in "gd" and used.sum() > 1):
@@ -60,8 +75,16 @@ def secants(sweep: Sweep, used: Mask, least: float = 0.25) -> tuple[Rows, Rows]:
     is_upper = (place >= int(0.4 * len(steps))) & (ends < len(rows)) & (volts[rows] > 0)
     low, high = rows[is_upper], rows[ends[is_upper]]
     counts = size[low] > max(THRESHOLD_CURRENT * sweep.squares, _LEAST_OUTPUT)
-    counts &= size[high] - size[low] > _LEAST_RISE * size[low]
+    counts &= size[high] - size[low] > floor * size[low]
     return low[counts], high[counts]
+
+
+def early_secant(sweep: Sweep, used: Mask) -> tuple[Rows, Rows]:
+    """The last secant of an output curve, if the device is saturated there."""
+    low, high = secants(sweep, used, floor=least_rise(sweep))
+    size = np.abs(sweep.values)
+    kept = (sweep.swept == "d") & (size[high[-1:]] < (1 + _SATURATED) * size[low[-1:]])
+    return low[-1:][kept], high[-1:][kept]
 
 
 def steepest(sweep: Sweep) -> float:

@@ -20,8 +20,11 @@ _CURRENTS = {
     "vth": ("Vth mV", 1e3, 1),
     "gm": ("gm %", 100, 1),
     "gds": ("gds dec", 1, 3),
+    "gds_all": ("all gds dec", 1, 3),
+    "early": ("Early dec", 1, 3),
     "ig": ("Ig dec", 1, 2),
     "ib": ("Ib dec", 1, 2),
+    "iii": ("iii dec", 1, 2),
 }
 _OTHERS = {
     "cgg": ("Cgg %", 100, 1),

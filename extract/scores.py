@@ -10,6 +10,7 @@ from ..reference.base.arrays import Array
 from ..reference.cards.card import Card
 from . import regions
 from .alignment import Alignment, align, shifted
+from .derived import capacitances_of, ionisation_of, without_unmodelled
 from .grouping import device_key, grouped
 from .noise import NoiseScore, score_noise
 from .prediction import Mask, modelled
@@ -17,14 +18,14 @@ from .repeats import with_repeats
 from .screening import Screening, screen
 from .selection import is_driven, leakage_of, limited, usable
 from .spectrum import Spectrum
-from .survey import completed
+from .survey import completed, is_nominal, nominal_temperature
 from .sweep import Sweep
 from .threshold import constant_current
 
 _ALIGNED = ("on", "subthreshold", "gm")
 KINDS = (
     "on", "subthreshold", "vth", "cgg", "cgate", "cjunction", "gm", "gds", "ig", "ib", "diode",
-    *(f"aligned_{kind}" for kind in _ALIGNED),
+    *(f"aligned_{kind}" for kind in _ALIGNED), "gds_all", "early", "iii",
 )  # fmt: skip
 _MOST_DECADES = 2  # of an error in a leakage
 
@@ -36,6 +37,9 @@ class Errors:
     `on`, `gm` and the capacitances are relative, `vth` is in volts, and the rest are in decades.
     `cgg` is the whole capacitance of a transistor's gate, and `cgate` a part of it or a MOS
     capacitor. The aligned errors are those left by each device's own `Alignment`.
+
+    `gds` counts the rises above 0.1 % of the current, and `gds_all` all that stand out of the
+    readings' noise. `early` is the error in the Early voltage, and `iii` that in impact ionisation.
     """
 
     on: float | None
@@ -55,6 +59,9 @@ class Errors:
     aligned_on: float | None = None
     aligned_subthreshold: float | None = None
     aligned_gm: float | None = None
+    gds_all: float | None = None
+    early: float | None = None
+    iii: float | None = None
 
 
 class Pair(NamedTuple):
@@ -105,11 +112,19 @@ def score_screened(
     if noise and not stated:
         nothing = Errors(None, None, None, None, None, None, 0, 0, 0)
         return Score(nothing, [], {}, [], [], [], noise=noise)
-    sweeps, limits = completed(card, list(map(screening.trusted, stated))), limited(stated)
+    stated = [*stated, *capacitances_of([s for s in stated if s not in screening.left_out])]
+    sweeps = completed(card, without_unmodelled(card, list(map(screening.trusted, stated))))
+    limits = limited(stated)
     kept = [index for index, sweep in enumerate(stated) if sweep not in screening.left_out]
     used = [m & (s not in screening.left_out) for s, m in zip(stated, usable(stated), strict=True)]
     values, thresholds = modelled(card, sweeps), regions.threshold_sweeps(sweeps)
     parts = {i: _deviations(sweeps[i], values[i], used[i], sweeps[i] in thresholds) for i in kept}
+    from_charge = (i for i in kept if (bridge := sweeps[i].bridge) and bridge.from_charge)
+    for own in grouped(from_charge, lambda i: device_key(sweeps[i])).values():
+        largest = max(sweeps[i].values.max() for i in own)
+        for i in own:  # a difference has no relative accuracy where the charge turns on
+            shares = sweeps[i].values[used[i]] / largest
+            parts[i] = {kind: errors * shares for kind, errors in parts[i].items()}
 
     alignments = align(card, sweeps, used)
     aligned = {i: alignments[sweeps[i]] for i in kept if sweeps[i] in alignments}
@@ -119,6 +134,8 @@ def score_screened(
         parts[i] |= {f"aligned_{kind}": left[kind] for kind in _ALIGNED if kind in left}
 
     leaks = leakage_of([sweeps[i] for i in kept], regions.LEAST_LEAKAGE)
+    nominal = nominal_temperature(sweeps)
+    leaks |= ionisation_of([sweeps[i] for i in kept if is_nominal(sweeps[i], nominal)])
     leakage, owner = [], {id(sweeps[i].voltages): i for i in kept}
     for (sweep, mask), model in zip(leaks.items(), modelled(card, list(leaks)), strict=False):
         i = owner[id(sweep.voltages)]
@@ -170,17 +187,35 @@ def _deviations(sweep: Sweep, model: Array, used: Mask, at_threshold: bool) -> d
 
 
 def _slope_errors(sweep: Sweep, model: Array, used: Mask) -> dict[str, Array]:
+    size = np.abs(sweep.values)
+
+    def decades(low: regions.Rows, high: regions.Rows) -> Array:
+        ratios = (model[high] - model[low]) / (size[high] - size[low])
+        return np.log10(np.maximum(ratios, regions.LEAST_GDS_RATIO))
+
     low, high = regions.secants(sweep, used)
+    if sweep.swept == "d":
+        return {
+            "gds": decades(low, high),
+            "gds_all": decades(*regions.secants(sweep, used, floor=regions.least_rise(sweep))),
+            "early": np.log10(
+                [ours / theirs for theirs, ours in early_voltages(sweep, model, used)]
+            ),
+        }
     if not low.size:
         return {}
-    measured, rise = (
-        np.abs(sweep.values[high]) - np.abs(sweep.values[low]),
-        model[high] - model[low],
-    )
-    if sweep.swept == "d":
-        return {"gds": np.log10(np.maximum(rise / measured, regions.LEAST_GDS_RATIO))}
-    gate = sweep.across("g")
-    return {"gm": (rise - measured) / (gate[high] - gate[low]) / regions.steepest(sweep)}
+    gate, excess = sweep.across("g"), model - size
+    return {"gm": (excess[high] - excess[low]) / (gate[high] - gate[low]) / regions.steepest(sweep)}
+
+
+def early_voltages(sweep: Sweep, model: Array, used: Mask) -> list[tuple[float, float]]:
+    """The measured and the modelled Id/gds at the end of a saturated output curve, in V."""
+    found = []
+    for low, high in zip(*regions.early_secant(sweep, used), strict=True):
+        span = sweep.across("d")[high] - sweep.across("d")[low]
+        theirs, ours = (1 - abs(i[low]) / (abs(i[high]) + 1e-300) for i in (sweep.values, model))
+        found.append((span / theirs, span / max(ours, regions.LEAST_GDS_RATIO * theirs)))
+    return found
 
 
 def _decades(ratios: Array) -> Array:

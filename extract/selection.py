@@ -22,6 +22,7 @@ _WIRING_LIMIT = 500  # Ω
 _LEAST_DIODE_CURRENT = 1e-10  # A
 _IDEAL_SHARE = 0.85  # of a diode's steepest slope of log I
 _QUIET_SHARE = 0.1  # of a device's biases, at least, have no leakage to speak of
+_QUIETER_THAN_METERS = 1e-5  # relative noise
 _WIRING_SHARE = 0.05  # of the drain voltage, up to 0.2 V
 
 
@@ -123,6 +124,26 @@ def roughness(sweep: Sweep) -> float:
     logs = np.log(sizes[sizes > 0.2 * sizes.max(initial=0)])
     # For white noise, their median size is 5.64 standard deviations.
     return float(np.median(np.abs(np.diff(logs, 4)))) / 5.64 if len(logs) > 7 else 0.0
+
+
+def saturated_noise(sweep: Sweep) -> float | None:
+    """The relative noise in the upper half of a sweep, where an output curve is nearly straight.
+
+    It takes a mean and not a median, so that the steps of too few digits count as noise.
+    """
+    sizes = ascending(np.abs(drive(sweep)), np.abs(sweep.values))[1]
+    upper = sizes[len(sizes) // 2 :]
+    if len(upper) < 7 or not upper.all():
+        return None
+    # For white noise, the mean size of a fourth difference is 6.68 standard deviations.
+    return float(np.mean(np.abs(np.diff(np.log(upper), 4)))) / 6.68
+
+
+def are_noiseless(sweeps: Sequence[Sweep]) -> bool:
+    """Whether the output curves are smoother than any instrument's, and so were simulated."""
+    outputs = (s for s in sweeps if s.is_main_current and s.is_mosfet and s.swept == "d")
+    noises = [noise for noise in map(saturated_noise, outputs) if noise is not None]
+    return bool(noises) and bool(np.median(noises) < _QUIETER_THAN_METERS)
 
 
 def _is_ohmic(diode: Sweep) -> Mask:

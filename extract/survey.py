@@ -10,10 +10,11 @@ from ..reference.base.errors import InputError
 from ..reference.base.units import format_number
 from ..reference.cards.card import Card
 from ..reference.language.recipe import Needs, Survey
-from .grouping import SIZES, device_key, device_label, grouped, size_key
+from .derived import holds_ionisation, ionisation_of
+from .grouping import SIZES, USUAL_SIZES, device_key, device_label, grouped, size_key
 from .prediction import Mask
 from .selection import drive, leakage_of, wiring_resistances
-from .sweep import Sweep
+from .sweep import IONISATION, Sweep
 
 _SAME_TEMPERATURE = 5.0  # K
 _SAME_SIZE = 0.02  # relative
@@ -21,6 +22,7 @@ _NEAR_SHORTEST = 1.3
 _SAME_VOLTAGE = 0.05  # V
 _LEAST_LEAKAGE, _LEAST_WARM_LEAKAGE = {"g": 1e-10, "b": 2e-10}, 3e-8  # A
 _LEAST_DRAIN_FIELD = 0.5  # V; below this, no body current comes from the drain's field
+_HOT = 200  # °C
 _FEWEST_LEAKS = 20  # readings
 # A long, square and uniform device claims least about an unknown one.
 _UNKNOWN_SIZE: dict[str, float] = {"w": 10e-6, "l": 10e-6, "lld": 0.0}
@@ -55,7 +57,9 @@ def adapted(card: Card, sweeps: Sequence[Sweep]) -> tuple[Card, list[str]]:
         key=lambda length: (-widths[length], length),
     )
     shortest = max((s for s in sized if length_of(s) == usual_length), key=_finger_width)
-    size = {n: v for n, v in shortest.geometry.items() if n in SIZES and n != "m"}
+    size = {
+        n: v for n, v in shortest.geometry.items() if n in SIZES and n not in ("m", "inner_drain")
+    }
     usual = _UNKNOWN_SIZE if card.model.is_mosfet and "w" in card.values else {}
     implied = usual | size | {"tnom": nominal_temperature(sweeps)}
     changes = {n: v for n, v in implied.items() if n in card.values and n not in card.given}
@@ -65,7 +69,7 @@ def adapted(card: Card, sweeps: Sequence[Sweep]) -> tuple[Card, list[str]]:
 
 def data_notes(card: Card, sweeps: Sequence[Sweep]) -> list[str]:
     """What is assumed where files leave out a size, and which devices their wiring limits."""
-    needed = [name for name in SIZES if name in card.values and name not in ("m", "nf")]
+    needed = [name for name in SIZES if name in card.values and name not in USUAL_SIZES]
     gated = [sweep for sweep in sweeps if not sweep.junction]
     missing = [name for name in needed if any(name not in sweep.geometry for sweep in gated)]
     assumed = ", ".join(f"{name} = {format_number(card.values[name])}" for name in missing)
@@ -116,6 +120,9 @@ def survey_of(sweeps: Sequence[Sweep]) -> Survey:
         Needs.JUNCTION_TEMPERATURES: _is_warmed(junctions),
         Needs.DIODES: bool(diodes),
         Needs.DIODE_TEMPERATURES: _is_warmed(diodes),
+        Needs.ORIENTATIONS: len({s.geometry.get("inner_drain", 1) for s in currents}) > 1,
+        Needs.REVERSED: any(s.is_mosfet and drive(s).min(initial=0) < -0.3 for s in currents),
+        Needs.HOT: any(sweep.temp > _HOT for sweep in currents),
         **_leakages(currents),
     }
     supply = max(np.max(np.abs(s.across("g") if s.is_mosfet else drive(s))) for s in sized)
@@ -133,6 +140,7 @@ def fitted_leakage(sweeps: Sequence[Sweep]) -> dict[Sweep, Mask]:
     found: dict[Sweep, Mask] = {}
     for is_usual, own in grouped(sweeps, lambda sweep: is_nominal(sweep, nominal)).items():
         found |= leakage_of(own, _LEAST_LEAKAGE if is_usual else {"b": _LEAST_WARM_LEAKAGE})
+        found |= ionisation_of(own) if is_usual else {}
     return found
 
 
@@ -143,11 +151,15 @@ def _leakages(currents: Sequence[Sweep]) -> dict[Needs, bool]:
     for sweep, mask in fitted_leakage(currents).items():
         if sweep.terminal == "g":
             counts[Needs.GATE_CURRENT] += int(mask.sum())
+        elif sweep.terminal == IONISATION:
+            counts[Needs.IONISATION] += int(mask.sum())
+            counts[Needs.AVALANCHE] += int(mask.sum())
         else:
             mask = mask & (sweep.across("d") > _LEAST_DRAIN_FIELD)
             share = np.abs(sweep.values[mask]) / (drains[sweep.origin][mask] + 1e-300)
             counts[Needs.BODY_CURRENT] += int(np.sum(share < 0.1))
             counts[Needs.DRAIN_LEAKAGE] += int(np.sum((share > 0.4) & (share < 1.5)))
+    counts[Needs.AVALANCHE] *= holds_ionisation(currents)
     return {need: count >= _FEWEST_LEAKS for need, count in counts.items()}
 
 

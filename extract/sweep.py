@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from ..reference.base.arrays import Array
 from ..reference.language.model import MOSFET_TERMINALS
+from ..reference.models.elt.paper import aspect_ratio
+
+IONISATION, GATE_CHARGE = "ii", "qg"
 
 
 @dataclass(frozen=True)
@@ -16,11 +19,13 @@ class Bridge:
     """A capacitance meter that drives the terminals `high` and senses the charge on `low`.
 
     With `has_channel` false the structure is a plain MOS capacitor, with nothing to feed a channel.
+    With `from_charge` there was no meter, and the readings are differences of the gate's charge.
     """
 
     high: tuple[str, ...]
     low: tuple[str, ...]
     has_channel: bool = True
+    from_charge: bool = False
 
     @property
     def sees_gate(self) -> bool:
@@ -42,7 +47,8 @@ class Sweep:
 
     If `terminal` is given, `values` are the current into that one instead: "d" or "s" for a lone
     junction diode, and "g" or "b" for a transistor's leakage. `others` are the currents into g and
-    b that were read along with `values`. `repeat` tells apart the devices of one size.
+    b that were read along with `values`, and what a device simulator adds: the current of impact
+    IONISATION, and the GATE_CHARGE. `repeat` tells apart the devices of one size.
     """
 
     origin: str
@@ -83,6 +89,9 @@ class Sweep:
     def squares(self) -> float:
         """m·W/L, to which the currents that define the errors and the threshold are scaled."""
         size = self.geometry
+        if "w" not in size and {"api", "l"} <= size.keys():
+            ring = aspect_ratio(size.get("sides", 4), size["l"], size["api"])
+            return size.get("m", 1) * float(ring)
         return size.get("m", 1) * (size["w"] / size["l"] if "w" in size and "l" in size else 1)
 
     def across(self, plus: str, minus: str = "s") -> Array:

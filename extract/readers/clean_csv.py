@@ -6,7 +6,7 @@ import numpy as np
 
 from ...reference.base.tables import csv_table
 from ..sweep import Sweep
-from .table import REPEAT
+from .table import BESIDE, REPEAT
 
 
 def reading_name(sweep: Sweep) -> str:
@@ -20,6 +20,11 @@ def reading_name(sweep: Sweep) -> str:
     return f"c{''.join(sweep.bridge.high)}_{''.join(sweep.bridge.low)}"
 
 
+def _heading_beside(key: str) -> str:
+    quantity = BESIDE[key]
+    return f"{quantity.kind}{quantity.name}_{'c' if quantity.kind == 'q' else 'a'}"
+
+
 def clean_csv(sweeps: Sequence[Sweep]) -> str:
     """SI values and °C. A cell is blank where its column does not apply."""
     parts = [
@@ -28,7 +33,7 @@ def clean_csv(sweeps: Sequence[Sweep]) -> str:
         | dict(sweep.geometry)
         | {f"v{terminal}_v": voltage for terminal, voltage in sweep.voltages.items()}
         | {f"{reading_name(sweep)}_{'f' if sweep.bridge else 'a'}": sweep.values}
-        | {f"i{terminal}_a": current for terminal, current in sweep.others.items()}
+        | {_heading_beside(key): values for key, values in sweep.others.items()}
         | {"limited": sweep.limited.astype(int)}
         for number, sweep in enumerate(sweeps, 1)
     ]

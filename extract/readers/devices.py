@@ -11,9 +11,10 @@ from .curves import Rows
 from .facts import Facts
 from .headings import Vocabulary
 from .statements import Stated
-from .table import LIMITED, MOST_SWEEPS, REPEAT, SWEEP, TEMP, TYPE, Notes, Quantity, Table
+from .table import LIMITED, MOST_SWEEPS, REPEAT, SWEEP, TEMP, TYPE, Notes, Quantity, Table, WithUnit
 
 _USUAL_TEMP = 27.0
+_HOTTEST, _HOTTEST_BARE = 1000, 250  # °C
 _AREAS = {Quantity("size", "ad"), Quantity("size", "as")}
 
 
@@ -46,11 +47,20 @@ def describe_device(
     if TEMP not in known:
         notes.add(f"the temperature is not stated and is taken as {_USUAL_TEMP:g} °C")
     temp = round(float(np.median(facts[TEMP][rows])), 9) if TEMP in known else _USUAL_TEMP
-    if not -ZERO_CELSIUS < temp <= 250 and not (TEMP in given and temp > -ZERO_CELSIUS):
+    if temp <= -ZERO_CELSIUS or (temp > _hottest(table) and TEMP not in given):
         raise table.error(
             f"a temperature of {temp:g} °C; write K for kelvin, or give --temp", rows[0]
         )
     return geometry, int(known.get(TYPE, 0 if words.is_mosfet else 1)), temp
+
+
+def _hottest(table: Table) -> float:
+    """A high number with no unit is more likely in kelvin. One in a name always has its unit."""
+    if TEMP in table.columns:
+        has_unit = table.temp_has_unit
+    else:
+        has_unit = isinstance(table.stated.get(TEMP, WithUnit()), WithUnit)
+    return _HOTTEST if has_unit else _HOTTEST_BARE
 
 
 def identity_of(table: Table) -> list[Array]:

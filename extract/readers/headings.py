@@ -12,8 +12,10 @@ from ...reference.base.units import parse_number
 from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.language.parameters import Parameter
 from ...reference.physics.constants import ZERO_CELSIUS
+from ..sweep import GATE_CHARGE, IONISATION
 from .naming import SKIP, Renames
 from .table import (
+    BESIDE,
     DIODES,
     DRAIN_NOISE,
     GATE_NOISE,
@@ -25,6 +27,7 @@ from .table import (
     TEMP,
     TYPE,
     Quantity,
+    WithUnit,
 )
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
@@ -91,6 +94,7 @@ _UNITS = {
     "v": _with_prefixes("v", "volt", "volts"),
     "i": _per_width(_with_prefixes("a", "amp", "amps", "ampere")),
     "c": _per_width(_with_prefixes("f", "farad")),
+    "q": _per_width(_with_prefixes("c", "coulomb")),
     "m": {name: Unit(scale) for name, scale in _LENGTHS.items()},
     "m^2": {f"{name}2": Unit(scale**2) for name, scale in _LENGTHS.items()},
     "temp": dict.fromkeys(("c", "degc", "oc", "celsius"), Unit())
@@ -178,6 +182,8 @@ class Vocabulary:
             names |= {f"i{pair}": q for q in DIODES for pair in (f"{q.name}b", f"b{q.name}")}
             names |= dict.fromkeys(("sid", "sids"), DRAIN_NOISE)
             names |= dict.fromkeys(("svg", "svgs"), GATE_NOISE)
+            names |= dict.fromkeys(("iii", "iimpact"), BESIDE[IONISATION])
+            names |= dict.fromkeys(("qg", "qgate", "gatecharge"), BESIDE[GATE_CHARGE])
             names |= {"gatesourcevoltage": names["vgs"], "drainsourcevoltage": names["vds"]}
             for count in (2, 3, 4):
                 for high, *low in permutations(self.terminals, count):
@@ -233,6 +239,7 @@ class Vocabulary:
             # A lone m or f is a SPICE suffix, as everywhere else in the project.
             if tail and own and (unit or tail[1] not in ("m", "f")):
                 given, unit = given.removesuffix(tail[0]), own
-        unit = unit or Unit()
         number = parse_number(given)
-        return number if unit == Unit() else float(f"{number * unit.scale + unit.offset:.12g}")
+        if unit is None:
+            return number
+        return WithUnit(number if unit == Unit() else f"{number * unit.scale + unit.offset:.12g}")

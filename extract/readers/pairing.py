@@ -15,12 +15,14 @@ from .naming import SKIP, naming_hint
 from .status import without_status
 from .summaries import drop_summaries
 from .table import (
+    BESIDE,
     DIODES,
     DRAIN_NOISE,
     GATE_NOISE,
     LIMITED,
     READINGS,
     SWEEP,
+    TEMP,
     TYPE,
     Notes,
     NotMeasurementError,
@@ -74,15 +76,18 @@ def tables_of(block: Block, words: Vocabulary, notes: Notes) -> list[Table]:
             parsed[index] = values if column.sign > 0 else 0.0 - values
         return parsed[index]
 
-    def leakage(count: int, order: int) -> Iterator[tuple[str, Array]]:
-        for terminal in "gb":
-            if len(own := places.get(Quantity("i", terminal), ())) == count:
+    def beside(count: int, order: int, per_width: float | None) -> Iterator[tuple[str, Array]]:
+        for key, quantity in BESIDE.items():
+            if len(own := places.get(quantity, ())) == count:
                 column = block.columns[own[order]]
                 unit = column.unit or _unit_in_titles(block, column, words, notes)
+                if key not in words.terminals and unit and unit.per_width != per_width:
+                    notes.add(f"{quantity} is not used, as it is for another width than Id")
+                    continue
                 try:
-                    yield terminal, numbers(own[order], unit)
+                    yield key, numbers(own[order], unit)
                 except InputError:
-                    notes.add(f"I{terminal} is not used, as it holds more than numbers")
+                    notes.add(f"{quantity} is not used, as it holds more than numbers")
 
     tables = []
     for measured in _readings(block, list(places), words):
@@ -101,11 +106,12 @@ def tables_of(block: Block, words: Vocabulary, notes: Notes) -> list[Table]:
                 per_width=unit.per_width if unit else None,
                 group=column.group or order + 1,
                 stepped=list(block.stepped),
+                temp_has_unit=TEMP in partners and _has_unit(block, partners[TEMP]),
             )
             if (marked := limited.get(index)) is not None:
                 table.columns.setdefault(LIMITED, marked.astype(float))
             if measured.kind == "i" and not measured.other and words.is_mosfet:
-                table.others = dict(leakage(len(places[measured]), order))
+                table.others = dict(beside(len(places[measured]), order, table.per_width))
             for at in partners.values():
                 table.stated |= dict(block.columns[at].stated)
             if SWEEP not in places and np.isnan(table.values).any():
@@ -114,6 +120,11 @@ def tables_of(block: Block, words: Vocabulary, notes: Notes) -> list[Table]:
                 )
             tables.append(table)
     return tables
+
+
+def _has_unit(block: Block, index: int) -> bool:
+    texts = {text.strip() for text in block.texts(index)} - {""}
+    return bool(block.columns[index].unit) or all(text[-1].isalpha() for text in texts)
 
 
 def _are_copies(block: Block, indices: list[int]) -> bool:

@@ -22,7 +22,7 @@ def check_source(sweeps: list[Sweep]) -> None:
     largest = max(float(np.abs(sweep.values).max()) for sweep in sweeps)
     for sweep in sweeps:
         vds, size = np.abs(sweep.voltages["d"] - sweep.voltages["s"]), np.abs(sweep.values)
-        leakage = sum(np.abs(np.nan_to_num(current)) for current in sweep.others.values())
+        leakage = sum(np.abs(np.nan_to_num(sweep.others.get(terminal, 0))) for terminal in "gb")
         flows = (size > max(10 * _CONDUCTING, 0.3 * largest)) & (size > 3 * leakage)
         low, high = vds.argmin(), vds.argmax()
         if np.any(flows & (vds < _NO_BIAS)):

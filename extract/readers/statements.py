@@ -51,7 +51,7 @@ def take_statements(text: str, words: Vocabulary) -> tuple[list[tuple[Quantity, 
             value = words.value(heading.quantity, match[2] + (match[3] or ""), heading.unit)
         except InputError:
             return match[0]
-        found.append((heading.quantity, value * words.sign(match[1])))
+        found.append((heading.quantity, value if words.sign(match[1]) > 0 else -value))
         return ""
 
     return found, _STATEMENT.sub(take, text[:2000])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
+from ..sweep import GATE_CHARGE, IONISATION
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000
@@ -22,14 +23,18 @@ _WARNING = "WARNING: "
 Row = tuple[int, Sequence[str]]
 
 
+class WithUnit(float):
+    """A value that was stated with its unit, so that it cannot have been meant in another."""
+
+
 class NotMeasurementError(InputError):
     """The file is something else, rather than a damaged measurement."""
 
 
 class Quantity(NamedTuple):
     """A voltage "v" of `name` against `other` (or ground), a current "i" into `name` (through
-    a junction to `other`), a capacitance "c" between two groups of terminals, a "size" or its
-    "share" of L, a "fact", or the noise "s" of a current or a voltage.
+    a junction to `other`), a capacitance "c" between two groups of terminals, a charge "q", a
+    "size" or its "share" of L, a "fact", or the noise "s" of a current or a voltage.
     """
 
     kind: str
@@ -37,7 +42,7 @@ class Quantity(NamedTuple):
     other: str = ""
 
     def __str__(self) -> str:
-        if self.kind in ("v", "i", "c", "s"):
+        if self.kind in ("v", "i", "c", "q", "s"):
             return self.kind.upper() + self.name + self.other
         return f"{self.name}/l" if self.kind == "share" else self.name
 
@@ -46,7 +51,14 @@ TEMP, TYPE, SWEEP, LIMITED = (Quantity("fact", n) for n in ("temp", "type", "swe
 OXIDE = Quantity("c", "ox")
 DIODES = Quantity("i", "d", "b"), Quantity("i", "s", "b")
 DRAIN_NOISE, GATE_NOISE = Quantity("s", "id"), Quantity("s", "vg")
-READINGS = ("i", "c", "s")  # the kinds of quantity that are measured rather than set
+READINGS = ("i", "c", "q", "s")  # the kinds of quantity that are measured rather than set
+# What may be read beside a transistor's current, by its key in `others`.
+BESIDE = {
+    "g": Quantity("i", "g"),
+    "b": Quantity("i", "b"),
+    IONISATION: Quantity("i", IONISATION),
+    GATE_CHARGE: Quantity("q", "g"),
+}
 REPEAT = "repeat"  # the heading of a column that tells apart the devices of one size
 
 
@@ -70,9 +82,10 @@ class Table:
     compliance: float | None = None
     per_width: float | None = None
     group: int = 1
-    others: Mapping[str, Array] = field(default_factory=dict)  # the currents into g and b
+    others: Mapping[str, Array] = field(default_factory=dict)  # by the keys of `BESIDE`
     stepped: Sequence[str] = ()
     unplaced: list[str] = field(default_factory=list)
+    temp_has_unit: bool = False  # of its column of temperatures
 
     def error(self, cause: str, row: int = 0) -> InputError:
         return InputError(f"{self.place}:{self.lines[row]}: {cause}")

@@ -41,6 +41,11 @@ class Needs(Enum):
     GATE_CURRENT = "gate current above the noise"
     BODY_CURRENT = "body current above the noise, with the channel on"
     DRAIN_LEAKAGE = "body current above the noise, with the channel off"
+    ORIENTATIONS = "rings with the drain inside and outside"
+    REVERSED = "currents at both signs of Vds"
+    IONISATION = "the current of impact ionisation, iii"
+    AVALANCHE = "drain currents that contain impact ionisation"
+    HOT = "a temperature above 200 °C"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from .dual import Dual, slopes_of
 from .elimination import eliminate
 from .evaluation import Points
 
-__all__ = ["bridge_capacitance", "charge_parameters", "current_slopes"]
+__all__ = [
+    "bridge_capacitance",
+    "charge_parameters",
+    "current_slopes",
+    "node_slopes",
+    "output_slopes",
+]
 
 
 def current_slopes(
@@ -26,6 +33,36 @@ def current_slopes(
         eliminate(rows, node)
     row = rows[terminal or solved.model.terminals[0]]
     return {name: row.get(f"/{name}", 0.0) for name in leaders.values()}
+
+
+def node_slopes(
+    solved: Points, internal: Collection[str], leaders: Mapping[str, str]
+) -> dict[str, dict[str, Value]]:
+    """For each internal node, the derivative of its voltage by each leader that moves it."""
+    rows = _varied(solved, leaders).evaluate(vary=internal).static_rows()
+    slopes: dict[str, dict[str, Value]] = {}
+    for node, pivot, row in reversed([(node, *eliminate(rows, node)) for node in internal]):
+        slopes[node] = {name: -total / pivot for name, total in _chained(row, slopes).items()}
+    return slopes
+
+
+def output_slopes(
+    solved: Points, internal: Collection[str], leaders: Mapping[str, str], name: str
+) -> dict[str, Value]:
+    """Exact derivatives of the output `name`, as the internal nodes follow."""
+    outputs = _varied(solved, leaders).evaluate(vary=internal).outputs
+    [value] = (output.value for output in outputs if output.name == name)
+    return _chained(slopes_of(value), node_slopes(solved, internal, leaders))
+
+
+def _chained(
+    partial: Mapping[Any, Value], nodes: Mapping[str, Mapping[str, Value]]
+) -> dict[str, Value]:
+    total = {key[1:]: value for key, value in partial.items() if str(key).startswith("/")}
+    for node in (node for node in nodes if node in partial):
+        for leader, slope in nodes[node].items():
+            total[leader] = total.get(leader, 0.0) + partial[node] * slope
+    return total
 
 
 def charge_parameters(points: Points, leaders: Mapping[str, str]) -> set[str]:

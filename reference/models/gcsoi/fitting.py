@@ -1,28 +1,53 @@
 """How the gcsoi device is fitted."""
 
 from ...language.parameters import Values
-from ...language.recipe import Recipe, Stage, Survey, Unknown
-from ...physics import unknowns
+from ...language.recipe import Needs, Recipe, Stage, Survey, Unknown
+from ...physics import finer_unknowns, unknowns
 from ...physics.unknowns import BODY_BIAS, LENGTHS, THREE_LENGTHS
 
 
 def recipe(survey: Survey, p: Values) -> Recipe:
+    hot, ionised, reach = (Needs.HOT,), (Needs.IONISATION,), min(0.25 * survey.shortest, 3e-7)
     own = [
         Unknown("na_high", Stage.LONG, None, 1e21, 5e24),
         Unknown("work_front", Stage.LONG, None, -2, 2, doubt=0.02),
         Unknown("na_low", Stage.LENGTH, None, 1e19, 1e24),
         Unknown("tbox", Stage.LONG, None, 1e-8, 2e-6, BODY_BIAS),
-        Unknown("snt", Stage.LONG, None, 0.5, 1),
         Unknown("u_low", Stage.LENGTH, None, 0.3, 4),
+        Unknown("dl", Stage.LENGTH, 0, -reach, reach, LENGTHS),
+        Unknown("ldep", Stage.LENGTH, None, 0, 2 * reach, LENGTHS),
         Unknown("rolloff", Stage.LENGTH, None, -3, 3, LENGTHS),
         Unknown("lsce", Stage.LENGTH, None, 2e-8, 2e-6, THREE_LENGTHS, doubt=0.05),
-        Unknown("clm_low", Stage.SATURATION, None, 0, 5),
-        Unknown("clm_low_g", Stage.SATURATION, None, 0, 10),
+        Unknown("dvtl", Stage.LENGTH, 0, -0.4, 0.4, THREE_LENGTHS, 0.1),
+        Unknown("lclm", Stage.SATURATION, min(1.4e-7, reach), 0, min(4 * reach, 1e-6)),
+        Unknown("dibl_short", Stage.SATURATION, None, 0, 4, LENGTHS),
+        # The light part cannot shield the doped one from this, so it would hide a high gain.
+        Unknown("dibl", Stage.SATURATION, 1e-4, 0, 0.3),
+        Unknown("lnat", Stage.SATURATION, min(1.5e-7, reach), 1e-8, 1e-6, doubt=0.1),
+        Unknown("dibl_low", Stage.SATURATION, None, 0, 2, THREE_LENGTHS, 0.1),
+        Unknown("clm_low", Stage.SATURATION, 0.3, 0, 5),
+        Unknown("clm_low_i", Stage.SATURATION, 0.8, 0, 10),
+        Unknown("tcv_low", Stage.TEMPERATURE, 0, -3e-3, 3e-3),
+        Unknown("vt_hot", Stage.TEMPERATURE, 3, -10, 10, hot),
+        Unknown("n_hot", Stage.TEMPERATURE, 2, 0, 20, hot),
+        Unknown("lag_hot", Stage.TEMPERATURE, 10, 0, 30, hot),
+        Unknown("dibl_hot", Stage.TEMPERATURE, 0.1, 0, 1, hot),
+        Unknown("aii", Stage.LEAKAGE, 0.3, 1e-4, 1e4, ionised),
+        Unknown("bii", Stage.LEAKAGE, 9, 1, 150, ionised),
+        Unknown("kii", Stage.LEAKAGE, None, 0, 3, ionised),
+        Unknown("vii", Stage.LEAKAGE, 0.7, 0, 1.5, ionised),
+        Unknown("bii_low", Stage.LEAKAGE, None, 0.5, 3, ionised),
+        Unknown("bjt", Stage.SATURATION, 0.5, 0, 300, (Needs.AVALANCHE,)),
+        *finer_unknowns.saturation(survey),
+        *finer_unknowns.tuned_charge(survey),
     ]
+    effects: dict[str, float] = {"swsmooth": 1, "swsatcv": 1, "clm_low_g": 0}
+    if Needs.IONISATION in survey.has:
+        effects["swii"] = int(Needs.AVALANCHE in survey.has)
     return Recipe(
         [*own, *unknowns.common(survey)],
         threshold={"work_front": -1},
         ties=unknowns.TIES,
-        settings=unknowns.settings(survey),
+        settings=unknowns.settings(survey) | (effects if Needs.CURRENTS in survey.has else {}),
         assumed={"tox": p.tox, "tsi": p.tsi},
     )

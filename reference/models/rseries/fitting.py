@@ -1,26 +1,39 @@
 """How the rseries device is fitted."""
 
 from ...language.parameters import Values
-from ...language.recipe import Recipe, Stage, Survey, Unknown
-from ...physics import unknowns
-from ...physics.unknowns import BODY_BIAS, LENGTHS
+from ...language.recipe import Needs, Recipe, Stage, Survey, Unknown
+from ...physics import finer_unknowns, unknowns
+from ...physics.unknowns import BODY_BIAS, LENGTHS, THREE_LENGTHS
 
 
 def recipe(survey: Survey, p: Values) -> Recipe:
+    overlap, reach = min(0.45 * survey.shortest, 5e-7), min(0.4 * survey.shortest, 1e-6)
     own = [
         Unknown("vt0", Stage.LONG, None, -3, 3),
         Unknown("gamma", Stage.LONG, 0.3, 0, 3, BODY_BIAS),
         Unknown("phi", Stage.LONG, None, 0.3, 1.2, BODY_BIAS),
         Unknown("delta", Stage.LONG, 0.1, 0, 1.5),
-        # One length cannot tell rss from theta; rss - rsd trades against ec unless Vds reverses.
+        # One length cannot tell rss from theta.
         Unknown("rss", Stage.LENGTH, None, 0, 0.1, LENGTHS, doubt=0.03),
-        Unknown("rsd", Stage.SATURATION, None, 0, 0.1, LENGTHS, doubt=0.03),
+        Unknown("racc", Stage.LENGTH, 0.5, 0, 1, LENGTHS),
+        Unknown("vacc", Stage.LENGTH, None, 0.1, 10, THREE_LENGTHS, doubt=0.15),
+        Unknown("rdsat", Stage.SATURATION, 0, -0.9, 1, LENGTHS, doubt=0.15),
+        # Graded junctions reach far under the gate.
+        Unknown("dl", Stage.LENGTH, 0, -overlap, overlap, LENGTHS),
+        Unknown("lsce", Stage.LENGTH, reach, reach / 8, 4 * reach, THREE_LENGTHS, 0.1),
+        Unknown("dibl_short", Stage.SATURATION, 0.1, 0, 4, LENGTHS),
         unknowns.roll_off(),
+        *finer_unknowns.saturation(survey),
     ]
+    # rss - rsd trades against ec, unless Vds reverses or ec is fixed.
+    if is_reversed := Needs.REVERSED in survey.has:
+        own.append(Unknown("rsd", Stage.SATURATION, None, 0, 0.1, LENGTHS, doubt=0.03))
+    has_lengths = Needs.LENGTHS in survey.has
     return Recipe(
         [*own, *unknowns.common(survey)],
         threshold={"vt0": 1},
-        ties=unknowns.TIES,
-        settings=unknowns.settings(survey),
+        ties=unknowns.TIES | ({"rsd": "rss"} if has_lengths and not is_reversed else {}),
+        settings=unknowns.settings(survey)
+        | ({"vgrs": round(survey.supply, 2)} if has_lengths else {}),
         assumed=unknowns.assumed_oxide(survey, p.tox),
     )
