@@ -51,7 +51,9 @@ def choose(
     for name in freed:
         like = known.get(recipe.ties.get(name, name))
         known[name] = (
-            replace(like, name=name) if like else _unbounded(model.declared[name], values[name])
+            replace(like, name=name, optional=False)
+            if like
+            else _unbounded(model.declared[name], values[name])
         )
     unknowns, held = [], {}
     for name in (name for name in model.declared if name in known and name not in fixed):

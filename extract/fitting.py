@@ -11,13 +11,14 @@ from ..reference.cards.card import Card
 from ..reference.cards.card_file import format_card
 from ..reference.language.recipe import Needs, Unknown
 from .choice import Choice, choose
+from .cross_validation import CrossValidation, cross_validated
 from .extent import extent_of
 from .guard import faults, weakest_spots
 from .holdout import held_out
 from .noise import NOISE_PARAMETERS, fit_noise
 from .scores import Score, score_screened, sorted_out
 from .screening import Screening, screen
-from .search import Found
+from .search import AT_BOUND, Found
 from .selection import usable
 from .spectrum import Spectrum
 from .stages import Progress as Progress
@@ -26,7 +27,6 @@ from .survey import adapted, completed, survey_of
 from .sweep import Sweep
 
 _DIGITS = 5
-_AT_BOUND = 2e-3  # of the range
 _UNDETERMINED = 0.35  # of the uncertainty that a parameter would have with no data
 
 
@@ -57,7 +57,10 @@ class Holdout:
 
 @dataclass(frozen=True)
 class Fit:
-    """`held` lists the parameters that were not freed for want of some kind of data."""
+    """`held` lists the parameters that were not freed for want of some kind of data.
+
+    `cross_validation` is None if there are too few sizes to leave one out.
+    """
 
     card: Card
     estimates: list[Estimate]
@@ -65,6 +68,7 @@ class Fit:
     notes: list[str]
     score: Score
     holdout: Holdout | None = None
+    cross_validation: CrossValidation | None = None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the card, with each fitted value's uncertainty as a comment."""
@@ -94,8 +98,12 @@ def fit(
     screening = screen(given, keep_all) if given else Screening()
     trusted = [screening.trusted(sweep) for sweep in given if sweep not in screening.left_out]
     unseen = [] if holdout is None else held_out(trusted, holdout)
+    crossed = None
     if given or not spectra:
-        card, estimates, held, notes = _fitted(start, trusted, fix or {}, free, progress)
+        card, estimates, held, notes, stages = _fitted(start, trusted, fix or {}, free, progress)
+        if stages.folds:
+            progress("leaving out each size")
+            crossed = cross_validated(card, stages.folds, stages.unearned)
     else:
         card, estimates, held, notes = _kept(start, fix or {}, free), [], {}, []
     if spectra:
@@ -106,7 +114,8 @@ def fit(
         estimates = [e for e in estimates if e.name not in spread]
         estimates += [_noise_estimate(card, *each) for each in spread.items()]
         notes += more
-    result = Fit(card, estimates, held, notes, score_screened(card, given, screening, spectra))
+    score = score_screened(card, given, screening, spectra)
+    result = Fit(card, estimates, held, notes, score, cross_validation=crossed)
     if not unseen:
         return result
     hidden = set(unseen)
@@ -122,22 +131,23 @@ def _fitted(
     fix: Mapping[str, object | None],
     free: Collection[str],
     progress: Progress,
-) -> tuple[Card, list[Estimate], Mapping[str, Needs], list[str]]:
+) -> tuple[Card, list[Estimate], Mapping[str, Needs], list[str], Stages]:
     start, notes = adapted(start, stated)
     sweeps = completed(start, stated)
     start = replace(start, fitted=extent_of(start, stated) or start.fitted)
     survey = survey_of(sweeps)
     choice = choose(start, survey, fix, free)
-    searches = Stages(choice, sweeps, usable(stated), progress).run()
+    stages = Stages(choice, sweeps, usable(stated), progress)
+    searches = stages.run()
     found = {name: each for each in searches for name in each.spread}
     moved = [*found, *(name for name, leader in choice.ties.items() if leader in found)]
     card = choice.card.updated({n: _rounded(choice, n, searches[-1].values[n]) for n in moved})
-    estimates = [_estimate(unknown, card, found[unknown.name]) for unknown in choice.unknowns]
+    estimates = [_estimate(u, card, found[u.name]) for u in choice.unknowns if u.name in found]
     if "tox" in moved and Needs.CURRENTS not in survey.has:
         notes.append("tox also scales the currents, so fit them together with the C-V files")
     if card.corners:
         notes.append("the corners of the starting card are kept as they were; review them")
-    return card, estimates, choice.held, notes + choice.notes + faults(weakest_spots(card))
+    return card, estimates, choice.held, notes + choice.notes + faults(weakest_spots(card)), stages
 
 
 def _kept(start: Card, fix: Mapping[str, object | None], free: Collection[str]) -> Card:
@@ -167,7 +177,7 @@ def _rounded(choice: Choice, name: str, value: float) -> float:
 
 def _estimate(unknown: Unknown, card: Card, found: Found) -> Estimate:
     name = unknown.name
-    at_bound = not _AT_BOUND < found.position[name] < 1 - _AT_BOUND
+    at_bound = not AT_BOUND < found.position[name] < 1 - AT_BOUND
     determined = found.freedom[name] < _UNDETERMINED
     return Estimate(
         name, card.values[name], found.spread[name], unknown.low, unknown.high, at_bound, determined

@@ -7,8 +7,10 @@ from dataclasses import asdict
 
 from ..reference.base.tables import text_table
 from ..reference.base.text import one_line
+from .cross_validation import CrossValidation
+from .earning import FEWEST_SIZES
 from .fitting import Fit, Holdout
-from .grouping import device_label, grouped
+from .grouping import device_label, grouped, size_label
 from .scatter import offered, scatter_of
 from .scores import Errors, Score
 from .verdict import POOR, Verdict, verdict_of
@@ -66,6 +68,7 @@ def fit_text(fit: Fit, unread: Sequence[str] = ()) -> str:
         "\n".join([f"{len(fit.estimates)} parameters were free.", *lines]),
         *_score_parts(fit.score, unread),
         _offer_text(fit),
+        _cross_validation_text(fit.cross_validation) if fit.score.sweeps else "",
         _holdout_text(fit.holdout) if fit.holdout else "",
         verdict_text(verdict_of(fit.score, unread)),
     )
@@ -116,6 +119,7 @@ def as_json(score: Score, fit: Fit | None = None, unread: Sequence[str] = ()) ->
         document["parameters"] = [asdict(estimate) for estimate in fit.estimates]
         document["not_fitted"] = {name: need.value for name, need in fit.held.items()}
         document["notes"] = fit.notes
+        document["cross_validation"] = _cross_validation_json(fit.cross_validation)
     if fit and fit.holdout:
         document["holdout"] = {
             "devices": [device_label(sweep) for sweep, _ in fit.holdout.unseen.devices],
@@ -191,6 +195,47 @@ def _offer_text(fit: Fit) -> str:
     ):
         lines += [title, *(f"  {line}" for line in tables)] * bool(tables)
     return "\n".join(lines)
+
+
+def _cross_validation_text(found: CrossValidation | None) -> str:
+    if not found:
+        return _wrapped(
+            f"The error on other sizes is unknown: it takes the currents of {FEWEST_SIZES} sizes "
+            "to leave one out."
+        )
+    worst, errors = max(found.sizes, key=lambda size: size[1].on or 0)
+    rows = [
+        ("the median size", found.median),
+        (f"all {len(found.sizes)} sizes", found.rms),
+        (f"the worst on-current: {size_label(worst)}", errors),
+    ]
+    method = (
+        "These are estimates: each fit without a size is one linear step from the fit to all, with "
+        "the same terms. Sizes unlike any that were measured can be worse. --holdout really refits."
+    )
+    unearned = (
+        "Not earned, as the sizes left out are better predicted without them (--free keeps one): "
+        f"{', '.join(found.unearned)}."
+        if found.unearned
+        else "No scaling term was dropped."
+    )
+    table = _table(f"RMS error on a size left out, at {worst.temp:.4g} °C", rows, _CURRENTS)
+    return "\n".join([table, _wrapped(method), _wrapped(unearned)])
+
+
+def _cross_validation_json(found: CrossValidation | None) -> dict[str, object] | None:
+    if not found:
+        return None
+    return {
+        "method": "linearised leave-one-size-out",
+        "not_earned": found.unearned,
+        "median": asdict(found.median),
+        "errors": asdict(found.rms),
+        "sizes": [
+            {"geometry": dict(s.geometry), "temp": s.temp, "label": size_label(s)} | asdict(errors)
+            for s, errors in found.sizes
+        ],
+    }
 
 
 def _holdout_text(holdout: Holdout) -> str:

@@ -1,7 +1,7 @@
 """One bounded least-squares search, and the uncertainty of what it finds."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -10,12 +10,13 @@ from scipy.optimize import least_squares
 from ..reference.base.arrays import Array
 from ..reference.base.errors import InputError
 from ..reference.language.recipe import Unknown
-from .prediction import Settings
+from .prediction import Mask, Settings
 
 _LOGARITHMIC = 10  # high over low, from which a parameter is searched on a log scale
 _OUTLIER = 0.3  # residuals beyond this count linearly
 _MOST_CORRELATION = 0.98
 _MOST_NOISE = 0.2  # a poor start, or one odd device, must not hand the fit to the pull
+AT_BOUND = 2e-3  # of the range
 _REFUSED = 1e3  # the residual of a device that the model calls impossible
 
 
@@ -32,6 +33,26 @@ class Problem(Protocol):
     ) -> Array: ...
 
 
+@dataclass(frozen=True, eq=False)
+class Tangent:
+    """A problem to first order about its solution, with each unknown's range mapped onto 0 to 1.
+
+    Beside `residuals`, the search minimised `pull` times the distance from `centre`.
+    """
+
+    names: list[str]
+    position: Array
+    centre: Array
+    pull: Array
+    residuals: Array
+    slopes: Array
+    parameters: Callable[[Array], dict[str, float]]
+
+    @property
+    def at_bound(self) -> Mask:
+        return np.abs(self.position - 0.5) >= 0.5 - AT_BOUND
+
+
 @dataclass(frozen=True)
 class Found:
     """`spread` holds standard deviations, and `freedom` their share of the prior's."""
@@ -42,6 +63,7 @@ class Found:
     spread: dict[str, float]
     freedom: dict[str, float]
     position: dict[str, float]  # 0 at the lower bound and 1 at the upper
+    tangent: Tangent | None = field(default=None, repr=False, compare=False)
 
 
 class _Space:
@@ -123,6 +145,7 @@ def search(
     return Found(
         parameters(result.x), float(result.cost), float(np.sqrt(np.mean(left**2))),
         named(deviations * space.rates(result.x)), named(deviations / doubt), named(result.x),
+        Tangent(space.names, result.x, centre, pull, left, slopes, parameters),
     )  # fmt: skip
 
 

@@ -1,6 +1,7 @@
 """The order in which a fit frees its parameters, and the readings that each stage looks at."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..reference.base.errors import InputError
 from ..reference.language.recipe import Stage, Unknown
 from . import regions
 from .choice import Choice
+from .earning import FEWEST_SIZES, Folds, sizes_in
 from .forgiving import ForgivingObjective
 from .grouping import specimen_key
 from .guard import Guarded, Spot, faults, weakest_spots
@@ -29,15 +31,22 @@ _APART = (Stage.DIODE, Stage.LEAKAGE)  # their readings say nothing of the other
 _GUARD_WEIGHTS, _GUARDED_SPOTS = (3, 6, 15, 40), 400
 _DEAREST_GUARD = 1.2  # times the error without it; beyond this, the data come first
 _FEWEST_DEVICES = 8  # with fewer, a card cannot tell their mismatch from their trend
+_MANY = 16  # devices or sizes; with fewer, the luck of one small device can set a scaling term
+_FEW_SIZES_DOUBT = 0.5  # of a scaling term's own
 
 Progress = Callable[[str], None]
 
 
 class Stages:
+    """After `run`, `folds` are the fits that each lack one size, if there are enough sizes, and
+    `unearned` the optional unknowns that they rejected."""
+
     def __init__(
         self, choice: Choice, sweeps: Sequence[Sweep], masks: Sequence[Mask], progress: Progress
     ) -> None:
         self.choice, self.sweeps, self.progress = choice, sweeps, progress
+        self.folds: Folds | None = None
+        self.unearned: list[str] = []
         self.masks = [m & _is_channel_current(s) for s, m in zip(sweeps, masks, strict=True)]
         self.nominal, self.supply = nominal_temperature(sweeps), survey_of(sweeps).supply
         count = sum(map(np.count_nonzero, self.masks))
@@ -69,10 +78,34 @@ class Stages:
         if not joint:
             return apart
         values = apart[-1].values if apart else values
-        for title, tolerance in (("all together", 3e-3), ("polish", 3e-4)):
-            found = self._search(title, self._whole(values), values, joint, 40, tolerance)
-            values = found.values
-        return self._guarded([found, *self._apart(values)], joint)
+        values, joint = self._earned(values, joint)
+        objective = self._whole(values)
+        found = self._search("polish", objective, values, joint, 40, 3e-4)
+        self.folds = self._folds(objective, found)
+        return self._guarded([found, *self._apart(found.values)], joint)
+
+    def _earned(
+        self, values: dict[str, float], unknowns: list[Unknown]
+    ) -> tuple[dict[str, float], list[Unknown]]:
+        """Fit all together, and then again without the terms that only harm a size left out."""
+        if len(sizes_in(self.sweeps)) < _MANY:
+            unknowns = list(map(_held_closer, unknowns))
+        objective = self._whole(values)
+        found = self._search("all together", objective, values, unknowns, 40, 3e-3)
+        # Something must be left to fit.
+        if not all(u.optional for u in unknowns) and (folds := self._folds(objective, found)):
+            self.unearned = folds.unearned([u.name for u in unknowns if u.optional])
+        if self.unearned:
+            unknowns = [unknown for unknown in unknowns if unknown.name not in self.unearned]
+            begun, ties = self.choice.card.values, self.choice.ties
+            values = found.values | {n: begun[n] for n in begun if ties.get(n, n) in self.unearned}
+            found = self._search("the terms that are earned", objective, values, unknowns, 40, 3e-3)
+        return found.values, unknowns
+
+    def _folds(self, objective: Objective, found: Found) -> Folds | None:
+        assert found.tangent
+        folds = Folds(found.tangent, self.sweeps, objective.owners)
+        return folds if len(folds.sizes) >= FEWEST_SIZES else None
 
     def _guarded(self, results: list[Found], unknowns: Sequence[Unknown]) -> list[Found]:
         spots: list[Spot] = []
@@ -93,9 +126,10 @@ class Stages:
         card = self.choice.card.updated(values)
         masks = [mask & (not s.terminal) for s, mask in zip(self.sweeps, self.masks, strict=True)]
         masks = thinned(masks, _JOINT_POINTS)
-        if len({specimen_key(s) for s in self.sweeps if s.is_main_current}) < _FEWEST_DEVICES:
+        devices = len({specimen_key(s) for s in self.sweeps if s.is_main_current})
+        if devices < _FEWEST_DEVICES:
             return Objective(card, self.sweeps, masks, with_slopes=True)
-        return ForgivingObjective(card, self.sweeps, masks)
+        return ForgivingObjective(card, self.sweeps, masks, by_area=devices < _MANY)
 
     def _apart(self, values: dict[str, float]) -> list[Found]:
         results = []
@@ -185,6 +219,10 @@ class Stages:
         return Objective(
             self.choice.card, self.sweeps, thinned(masks, most), stage is Stage.SATURATION
         )
+
+
+def _held_closer(unknown: Unknown) -> Unknown:
+    return replace(unknown, doubt=_FEW_SIZES_DOUBT * unknown.doubt) if unknown.optional else unknown
 
 
 def _is_channel_current(sweep: Sweep) -> Mask | bool:

@@ -58,7 +58,8 @@ class Unknown:
     """A parameter to fit. A `start` of None is the model's default.
 
     Bounds that are positive and far apart make the search logarithmic. `doubt` is how far from
-    its start the parameter is expected to lie, as a share of the range.
+    its start the parameter is expected to lie, as a share of the range. An `optional` one is an
+    empirical term in the size: it keeps its start if sizes left out are better predicted so.
     """
 
     name: str
@@ -68,6 +69,7 @@ class Unknown:
     high: float
     needs: tuple[Needs, ...] = ()
     doubt: float = 0.3
+    optional: bool = False
 
 
 @dataclass(frozen=True)

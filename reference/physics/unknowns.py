@@ -48,17 +48,16 @@ def size(survey: Survey) -> list[Unknown]:
 
 
 def scaling(survey: Survey) -> list[Unknown]:
-    some, many = (Needs.THREE_WIDTHS,), (Needs.FIVE_WIDTHS,)
-    crossed = (Needs.CROSSED_SIZES,)
+    some, crossed = (Needs.THREE_WIDTHS,), (Needs.CROSSED_SIZES,)
     # Each term begins at 0. These are its bound, what it needs, and its stage.
     terms = {
         "dvtl": (0.4, MANY_SIZES, Stage.LENGTH),
         "dvtwl": (0.5, crossed, Stage.LENGTH),
-        "dvte": (0.7, many, Stage.LENGTH),
+        "dvte": (0.7, some, Stage.LENGTH),
         "ul": (2, MANY_SIZES, Stage.LENGTH),
         "uw": (1.5, some, Stage.LENGTH),
         "uwl": (2, some + crossed, Stage.LENGTH),
-        "uel": (4, many + crossed, Stage.LENGTH),
+        "uel": (4, some + crossed, Stage.LENGTH),
         "gammaw": (1, WIDTHS + BODY_BIAS, Stage.LENGTH),
         "gammawl": (2, crossed + BODY_BIAS, Stage.LENGTH),
         "rolloffw": (3, some + crossed + BODY_BIAS, Stage.LENGTH),
@@ -71,7 +70,8 @@ def scaling(survey: Survey) -> list[Unknown]:
         "thetabl": (3, MANY_SIZES + BODY_BIAS, Stage.LENGTH),
     }
     return [
-        Unknown(n, stage, 0, -most, most, needs, 0.1) for n, (most, needs, stage) in terms.items()
+        Unknown(name, stage, 0, -most, most, needs, 0.1, optional=True)
+        for name, (most, needs, stage) in terms.items()
     ]
 
 

@@ -17,7 +17,7 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         Unknown("lhs", Stage.LENGTH, 0.35 * size, 0.03 * size, size, doubt=0.1),
         Unknown("u_halo", Stage.LENGTH, 0.9, 0.3, 1.5, LENGTHS),
         Unknown("scatter_halo", Stage.SATURATION, 1.5, 0.5, 15, THREE_LENGTHS),
-        Unknown("vt_halow", Stage.LENGTH, 0, -0.3, 0.3, (Needs.CROSSED_SIZES,), 0.1),
+        Unknown("vt_halow", Stage.LENGTH, 0, -0.3, 0.3, (Needs.CROSSED_SIZES,), 0.1, optional=True),
         Unknown("vt_overlap", Stage.LENGTH, 0.1, -1, 2, LENGTHS),
         Unknown("loverlap", Stage.LENGTH, size, size / 4, 4 * size, THREE_LENGTHS),
         Unknown("gamma_overlap", Stage.LENGTH, 0.5, -1, 15, LENGTHS + BODY_BIAS),
