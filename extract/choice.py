@@ -45,6 +45,7 @@ def choose(
         follower: leader
         for follower, leader in recipe.ties.items()
         if follower not in {*fixed, *freed}
+        and not fixed.intersection(recipe.unties.get(follower, ()))
         and (follower not in stated or values[follower] == values[leader])
     }
     known = {u.name: u for u in reversed(recipe.unknowns) if u.name in model.declared}
@@ -56,7 +57,7 @@ def choose(
             else _unbounded(model.declared[name], values[name])
         )
     unknowns, held = [], {}
-    for name in (name for name in model.declared if name in known and name not in fixed):
+    for name in (name for name in model.declared if name in known.keys() - fixed - {*ties}):
         unknown = known[name]
         needs = (*_STAGE_NEEDS.get(unknown.stage, (Needs.CURRENTS,)), *unknown.needs)
         # With no recipe, nothing says which data a parameter acts on.
@@ -84,7 +85,7 @@ def choose(
         f"state it with --fix {name}=VALUE"
         for name, value in assumed.items()
     ]
-    return Choice(card, recipe, unknowns, ties, held, notes)
+    return Choice(card, recipe, unknowns, ties, held, [*notes, *recipe.notes])
 
 
 def _fittable(parameter: Parameter) -> Parameter:

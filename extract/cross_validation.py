@@ -1,6 +1,6 @@
 """The errors to expect of a fitted card on a size that was not measured."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -27,6 +27,7 @@ _RESOLVED = (
 )
 _CLEAR = 4  # standard deviations
 _SATURATED = 0.1  # of the current; the most by which the last quarter of a saturated curve rises
+_UPTURN = 1.5  # times the least gds of an output curve
 _LEAST_OUTPUT = 2e-8  # A
 _LINEAR_REGION = 0.35  # V; a larger Vds is no place to read a threshold
 
@@ -85,6 +86,16 @@ def early_secant(sweep: Sweep, used: Mask) -> tuple[Rows, Rows]:
     size = np.abs(sweep.values)
     kept = (sweep.swept == "d") & (size[high[-1:]] < (1 + _SATURATED) * size[low[-1:]])
     return low[-1:][kept], high[-1:][kept]
+
+
+def turns_up(sweep: Sweep) -> bool:
+    """Whether a saturated output curve steepens again at its end, as in an avalanche."""
+    if sweep.swept != "d" or not sweep.is_mosfet:
+        return False
+    low, high = secants(sweep, is_on(sweep) & ~sweep.limited, 0.15, 3 * least_rise(sweep))
+    volts, size = sweep.across("d"), np.abs(sweep.values)
+    slopes = (size[high] - size[low]) / (volts[high] - volts[low])
+    return slopes.size > 2 and bool(slopes[-1] > _UPTURN * slopes.min())
 
 
 def steepest(sweep: Sweep) -> float:

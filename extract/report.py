@@ -5,14 +5,16 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 
+import numpy as np
+
 from ..reference.base.tables import text_table
 from ..reference.base.text import one_line
 from .cross_validation import CrossValidation
 from .earning import FEWEST_SIZES
 from .fitting import Fit, Holdout
-from .grouping import device_label, grouped, size_label
+from .grouping import bias, device_label, grouped, size_label
 from .scatter import offered, scatter_of
-from .scores import Errors, Score
+from .scores import Errors, Score, early_voltages
 from .verdict import POOR, Verdict, verdict_of
 
 # For each error: its heading, the factor to the heading's unit, and its decimals.
@@ -84,6 +86,10 @@ def verdict_text(verdict: Verdict) -> str:
     warning = " Do not use this card as it is." * (verdict.grade == POOR)
     causes = [f"Likely cause: {cause}" for cause in verdict.causes]
     lines = [f"VERDICT: {verdict.grade}. {summary}{warning}", *causes, *verdict.cautions]
+    if verdict.covered:
+        lines.append(f"It covers {', '.join(verdict.covered)}.")
+    if verdict.not_covered:
+        lines.append(f"It does NOT cover: {'; '.join(verdict.not_covered)}.")
     rule = "!" * _WIDTH if verdict.grade == POOR else "=" * _WIDTH
     return "\n".join([rule, *map(_wrapped, lines), rule])
 
@@ -142,6 +148,7 @@ def _score_parts(score: Score, unread: Sequence[str]) -> Iterator[str]:
         if not s.is_main_current
     ]
     yield _table("RMS error", currents + totals, _CURRENTS, True) if currents else ""
+    yield _early_text(score)
     yield _table("RMS error, aligned", totals, _ALIGNED)
     if score.sweeps:
         yield _table("RMS error", others + totals[-1:], _OTHERS, not currents)
@@ -178,6 +185,22 @@ def _score_parts(score: Score, unread: Sequence[str]) -> Iterator[str]:
         if screening.keeps_all
         else "Left out, as they are suspect (--keep-all keeps them):",
         [f"{file}: {each.evidence}" for each in screening.suspects for file in each.files],
+    )
+
+
+def _early_text(score: Score) -> str:
+    found = [
+        (abs(np.log(ours / theirs)), theirs, ours, sweep)
+        for sweep, model, used in zip(score.sweeps, score.modelled, score.used, strict=True)
+        for theirs, ours in early_voltages(sweep, model, used)
+    ]
+    if not found or score.overall.early is None:
+        return ""
+    _, theirs, ours, sweep = max(found, key=lambda each: each[0])
+    return _wrapped(
+        f"The Early voltage is off by a factor of {10**score.overall.early:.2f} RMS. At worst it "
+        f"is {ours:.4g} V where the data have {theirs:.4g} V: {device_label(sweep)}, "
+        f"Vgs = {bias(sweep, 'g'):g} V."
     )
 
 

@@ -10,6 +10,7 @@ from ..reference.base.arrays import Array
 from ..reference.cards.card import Card
 from . import regions
 from .alignment import Alignment, align, shifted
+from .coverage import Coverage, coverage_of
 from .derived import capacitances_of, ionisation_of, without_unmodelled
 from .grouping import device_key, grouped
 from .noise import NoiseScore, score_noise
@@ -88,6 +89,7 @@ class Score:
     alignments: Mapping[Sweep, Alignment] = field(default_factory=dict)
     leakage: Sequence[Pair] = ()
     noise: NoiseScore | None = None
+    coverage: Coverage = field(default_factory=Coverage)
 
 
 def score(card: Card, sweeps: Sequence[Sweep | Spectrum], keep_all: bool = False) -> Score:
@@ -111,7 +113,7 @@ def score_screened(
     noise = score_noise(card, spectra) if spectra else None
     if noise and not stated:
         nothing = Errors(None, None, None, None, None, None, 0, 0, 0)
-        return Score(nothing, [], {}, [], [], [], noise=noise)
+        return Score(nothing, [], {}, [], [], [], noise=noise, coverage=coverage_of(card, [], True))
     stated = [*stated, *capacitances_of([s for s in stated if s not in screening.left_out])]
     sweeps = completed(card, without_unmodelled(card, list(map(screening.trusted, stated))))
     limits = limited(stated)
@@ -158,6 +160,7 @@ def score_screened(
         {temp: errors(indices) for temp, indices in sorted(temperatures.items())},
         list(stated), values, used, screening,
         {stated[i]: each for i, each in aligned.items()}, leakage, noise,
+        coverage_of(card, [sweeps[i] for i in kept], bool(noise)),
     )  # fmt: skip
 
 

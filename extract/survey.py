@@ -13,6 +13,7 @@ from ..reference.language.recipe import Needs, Survey
 from .derived import holds_ionisation, ionisation_of
 from .grouping import SIZES, USUAL_SIZES, device_key, device_label, grouped, size_key
 from .prediction import Mask
+from .regions import turns_up
 from .selection import drive, leakage_of, wiring_resistances
 from .sweep import IONISATION, Sweep
 
@@ -153,14 +154,15 @@ def _leakages(currents: Sequence[Sweep]) -> dict[Needs, bool]:
             counts[Needs.GATE_CURRENT] += int(mask.sum())
         elif sweep.terminal == IONISATION:
             counts[Needs.IONISATION] += int(mask.sum())
-            counts[Needs.AVALANCHE] += int(mask.sum())
         else:
             mask = mask & (sweep.across("d") > _LEAST_DRAIN_FIELD)
             share = np.abs(sweep.values[mask]) / (drains[sweep.origin][mask] + 1e-300)
             counts[Needs.BODY_CURRENT] += int(np.sum(share < 0.1))
             counts[Needs.DRAIN_LEAKAGE] += int(np.sum((share > 0.4) & (share < 1.5)))
-    counts[Needs.AVALANCHE] *= holds_ionisation(currents)
-    return {need: count >= _FEWEST_LEAKS for need, count in counts.items()}
+    found = {need: count >= _FEWEST_LEAKS for need, count in counts.items()}
+    if found.get(Needs.IONISATION):
+        return found | {Needs.AVALANCHE: holds_ionisation(currents)}
+    return found | {Needs.AVALANCHE: sum(map(turns_up, currents)) > 1}
 
 
 def _is_warmed(sweeps: Sequence[Sweep]) -> bool:

@@ -20,7 +20,9 @@ _LIMITS = {
     "subthreshold": ("subthreshold", False, 0.25, 0.6),
     "aligned_on": ("aligned on-current", True, 0.06, 0.12),
     "gm": ("gm", True, 0.10, 0.25),
-    "gds": ("gds", False, 0.3, 0.7),
+    "gds_all": ("gds", False, 0.3, 0.7),
+    "early": ("Early voltage", False, 0.25, 0.7),
+    "iii": ("impact ionisation", False, 0.3, 0.7),
     "cgg": ("Cgg", True, 0.06, 0.15),
     "cjunction": ("junction capacitance", True, 0.06, 0.2),
 }
@@ -33,13 +35,18 @@ _SHAPE_SHARE = 0.6  # of the error, above which it does not come from the device
 
 @dataclass(frozen=True)
 class Verdict:
-    """`error` is that of the on-current, or if there is none that of the capacitances."""
+    """`error` is that of the on-current, or if there is none that of the capacitances.
+
+    The grade holds over the ranges that are `covered`, and says nothing of what is `not_covered`.
+    """
 
     grade: str
     error: float | None
     faults: list[str]
     causes: list[str]
     cautions: list[str]
+    covered: Sequence[str] = ()
+    not_covered: Sequence[str] = ()
 
 
 def verdict_of(score: Score, unread: Sequence[str] = ()) -> Verdict:
@@ -50,7 +57,7 @@ def verdict_of(score: Score, unread: Sequence[str] = ()) -> Verdict:
         if (
             (error := getattr(overall, kind)) is not None
             and not error <= good
-            and not (is_noisy and kind in ("gm", "gds"))
+            and not (is_noisy and kind == "gm")
         ):
             grades.add(FAIR if error <= fair else POOR)
             shown = f"{100 * error:.3g} %" if is_share else f"{error:.2f} decades"
@@ -75,11 +82,13 @@ def verdict_of(score: Score, unread: Sequence[str] = ()) -> Verdict:
         causes.append(
             "check the units and biases of the spectra, and the card's gm at those biases."
         )
-    return Verdict(grade, error, faults, causes, list(_cautions(score, unread)))
+    ranges, gaps = score.coverage
+    gaps = [*["gm, as the readings are too noisy"] * is_noisy, *gaps]
+    return Verdict(grade, error, faults, causes, list(_cautions(score, unread)), ranges, gaps)
 
 
 def _is_noisy(score: Score) -> bool:
-    """Whether the errors in gm and gds would be those of the readings."""
+    """Whether the errors in gm would be those of the readings."""
     noises = [roughness(sweep) for sweep in score.alignments]
     return bool(noises) and bool(np.median(noises) > _NOISY)
 
@@ -101,7 +110,7 @@ def _causes(score: Score) -> Iterator[str]:
         yield from _current_causes(score, overall.on)
     elif max(overall.aligned_on or 0, overall.gm or 0) > _LIMITS["aligned_on"][2]:
         yield "The card does not follow the shape of the curves; look at them with --plot."
-    for kind in ("subthreshold", "gds", "cgg", "cjunction"):
+    for kind in ("subthreshold", "gds_all", "early", "iii", "cgg", "cjunction"):
         name, _, good, _ = _LIMITS[kind]
         if (getattr(overall, kind) or 0) > good and len(score.devices) > 1:
             worst = max(score.devices, key=lambda device: getattr(device[1], kind) or 0)[0]

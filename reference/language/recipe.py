@@ -84,6 +84,8 @@ class Recipe:
     `threshold` names the parameters that move the threshold volt for volt, with the sign by which
     they do. `ties` make one parameter follow another. `settings` are values that the fit implies,
     and `assumed` those that the data cannot give. Each of `alternatives` is another start to try.
+    A follower that is also an unknown is fitted apart once one of its `unties` is fixed. `notes`
+    are for the user.
     """
 
     unknowns: Sequence[Unknown]
@@ -92,3 +94,5 @@ class Recipe:
     settings: Mapping[str, float] = field(default_factory=dict)
     assumed: Mapping[str, float] = field(default_factory=dict)
     alternatives: Sequence[Mapping[str, float]] = ()
+    unties: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    notes: Sequence[str] = ()

@@ -22,7 +22,7 @@ TUNED_CHARGE = (
     switch("swsatcv", 0, "The channel's charge stops changing at Vdsat, as its current does", 1),
     *(p for p in WHOLE_CHARGE if p.name in ("dlc", "dvtcv", "ninv", "vlagcv")),
 )
-TYPICAL_CHARGE = {"swsatcv": 1, "dvtcv": -0.04, "ninv": 5, "vlagcv": 0.15}
+TYPICAL_CHARGE = {"swsatcv": 1, "dvtcv": -0.03, "ninv": 7, "vlagcv": 0.125}
 _KNEE_WIDTH = 7  # kT/q; the charge saturates later than a weak current does
 
 

@@ -3,6 +3,7 @@
 from ...language.parameters import Values
 from ...language.recipe import Needs, Recipe, Stage, Survey, Unknown
 from ...physics import finer_unknowns, unknowns
+from ...physics.tuned_charge import TYPICAL_CHARGE
 from ...physics.unknowns import GATE_CV, LENGTHS, THREE_LENGTHS
 
 
@@ -24,7 +25,7 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         *finer_unknowns.tuned_charge(survey),
     ]
     # ksr acts exactly as theta2 does, which is fitted in its place.
-    effects = {"swring": 1, "swsatcv": 1, "ksr": 0} if Needs.CURRENTS in survey.has else {}
+    effects = {"swring": 1, "ksr": 0, **TYPICAL_CHARGE} if Needs.CURRENTS in survey.has else {}
     return Recipe(
         [*own, *unknowns.common(survey)],
         threshold={"vfb": 1},

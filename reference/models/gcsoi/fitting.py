@@ -3,11 +3,17 @@
 from ...language.parameters import Values
 from ...language.recipe import Needs, Recipe, Stage, Survey, Unknown
 from ...physics import finer_unknowns, unknowns
+from ...physics.tuned_charge import TYPICAL_CHARGE
 from ...physics.unknowns import BODY_BIAS, LENGTHS, THREE_LENGTHS
+
+_NOT_IN_ID = (
+    "these drain currents do not contain iii, so with swii = 0 the card only reports it; set "
+    "swii = 1 to add it to the drain current, and bjt for breakdown"
+)
 
 
 def recipe(survey: Survey, p: Values) -> Recipe:
-    hot, ionised, reach = (Needs.HOT,), (Needs.IONISATION,), min(0.25 * survey.shortest, 3e-7)
+    hot, reach = (Needs.HOT,), min(0.25 * survey.shortest, 3e-7)
     own = [
         Unknown("na_high", Stage.LONG, None, 1e21, 5e24),
         Unknown("work_front", Stage.LONG, None, -2, 2, doubt=0.02),
@@ -32,22 +38,33 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         Unknown("n_hot", Stage.TEMPERATURE, 2, 0, 20, hot),
         Unknown("lag_hot", Stage.TEMPERATURE, 10, 0, 30, hot),
         Unknown("dibl_hot", Stage.TEMPERATURE, 0.1, 0, 1, hot),
-        Unknown("aii", Stage.LEAKAGE, 0.3, 1e-4, 1e4, ionised),
-        Unknown("bii", Stage.LEAKAGE, 9, 1, 150, ionised),
-        Unknown("kii", Stage.LEAKAGE, None, 0, 3, ionised),
-        Unknown("vii", Stage.LEAKAGE, 0.7, 0, 1.5, ionised),
-        Unknown("bii_low", Stage.LEAKAGE, None, 0.5, 3, ionised),
-        Unknown("bjt", Stage.SATURATION, 0.5, 0, 300, (Needs.AVALANCHE,)),
+        *_avalanche(survey),
         *finer_unknowns.saturation(survey),
         *finer_unknowns.tuned_charge(survey),
     ]
-    effects: dict[str, float] = {"swsmooth": 1, "swsatcv": 1, "clm_low_g": 0}
-    if Needs.IONISATION in survey.has:
-        effects["swii"] = int(Needs.AVALANCHE in survey.has)
+    effects: dict[str, float] = {"swsmooth": 1, "clm_low_g": 0, **TYPICAL_CHARGE}
+    is_apart = Needs.IONISATION in survey.has and Needs.AVALANCHE not in survey.has
+    effects |= {"swii": 0} if is_apart else {}
     return Recipe(
         [*own, *unknowns.common(survey)],
         threshold={"work_front": -1},
         ties=unknowns.TIES,
         settings=unknowns.settings(survey) | (effects if Needs.CURRENTS in survey.has else {}),
         assumed={"tox": p.tox, "tsi": p.tsi},
+        notes=[_NOT_IN_ID] * is_apart,
     )
+
+
+def _avalanche(survey: Survey) -> list[Unknown]:
+    """No meter can reach a floating body, so without iii only the drain current shows the pairs."""
+    stage, needs = Stage.LEAKAGE, (Needs.IONISATION,)
+    if Needs.IONISATION not in survey.has:
+        stage, needs = Stage.SATURATION, (Needs.AVALANCHE,)
+    return [
+        Unknown("aii", stage, 0.2, 1e-4, 1e4, needs),
+        Unknown("bii", stage, 11, 1, 150, needs),
+        Unknown("kii", stage, 0.75, 0, 3, needs),
+        Unknown("vii", stage, 0.8, 0, 1.5, needs),
+        Unknown("bii_low", stage, None, 0.5, 3, needs),
+        Unknown("bjt", Stage.SATURATION, 0.5, 0, 100, (Needs.AVALANCHE,)),
+    ]

@@ -15,6 +15,7 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         Unknown("delta", Stage.LONG, 0.1, 0, 1.5),
         # One length cannot tell rss from theta.
         Unknown("rss", Stage.LENGTH, None, 0, 0.1, LENGTHS, doubt=0.03),
+        Unknown("rsd", Stage.SATURATION, None, 0, 0.1, LENGTHS, doubt=0.03),
         Unknown("racc", Stage.LENGTH, 0.5, 0, 1, LENGTHS),
         Unknown("vacc", Stage.LENGTH, None, 0.1, 10, THREE_LENGTHS, doubt=0.15),
         Unknown("rdsat", Stage.SATURATION, 0, -0.9, 1, LENGTHS, doubt=0.15),
@@ -25,15 +26,15 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         unknowns.roll_off(),
         *finer_unknowns.saturation(survey),
     ]
-    # rss - rsd trades against ec, unless Vds reverses or ec is fixed.
-    if is_reversed := Needs.REVERSED in survey.has:
-        own.append(Unknown("rsd", Stage.SATURATION, None, 0, 0.1, LENGTHS, doubt=0.03))
     has_lengths = Needs.LENGTHS in survey.has
+    # rss - rsd trades against ec, so the two junctions are taken alike unless Vds reverses.
+    alike = {"rsd": "rss"} if has_lengths and Needs.REVERSED not in survey.has else {}
+    reference = {"vgrs": round(survey.supply, 2)} if has_lengths else {}
     return Recipe(
         [*own, *unknowns.common(survey)],
         threshold={"vt0": 1},
-        ties=unknowns.TIES | ({"rsd": "rss"} if has_lengths and not is_reversed else {}),
-        settings=unknowns.settings(survey)
-        | ({"vgrs": round(survey.supply, 2)} if has_lengths else {}),
+        ties=unknowns.TIES | alike,
+        settings=unknowns.settings(survey) | reference,
         assumed=unknowns.assumed_oxide(survey, p.tox),
+        unties={"rsd": ("ec", "rss")},
     )
