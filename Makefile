@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CARDS := $(sort $(wildcard netlists/cards/*.toml))
-FITTED := $(sort $(wildcard netlists/cards/sg13g2_*.toml netlists/cards/sky130_*.toml))
+FITTED := $(sort $(wildcard $(addprefix netlists/cards/,sg13g2_*.toml sky130_*.toml *_2d.toml)))
 
 .PHONY: mutate bench cards validate test test-all convergence lint test-tools netlists native check-netlists docs setup clean
 
@@ -48,6 +48,7 @@ docs: setup  ## Redraw the manual's figures and tables; the README's picture nee
 	$(BIN)/python scripts/update_parameter_tables.py
 	$(BIN)/python scripts/draw_tutorial.py
 	$(BIN)/python scripts/draw_mismatch.py
+	$(BIN)/python scripts/draw_claims.py
 	$(BIN)/mosforge lookup netlists/cards/sg13g2_lv_nmos.toml -o docs/pictures/design_charts.png
 	$(BIN)/python scripts/draw_overview.py
 
@@ -69,5 +70,6 @@ clean:
 	rm -rf .venv build out *.egg-info netlists/*.osdi
 
 DATA ?= $(MOSFORGE_DATA)
-cards: .venv/installed  ## Refit the whole-process cards, and check their figures; DATA holds the measurements
+cards: .venv/installed  ## Refit the committed cards, and check their figures; DATA holds the measurements
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/fit_simulated_cards.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/fit_cards.py "$(DATA)"

@@ -85,6 +85,8 @@ def choose(
         f"state it with --fix {name}=VALUE"
         for name, value in assumed.items()
     ]
+    open_to = recipe.implied.keys() - stated - starts.keys()
+    recipe = replace(recipe, implied={name: recipe.implied[name] for name in sorted(open_to)})
     return Choice(card, recipe, unknowns, ties, held, [*notes, *recipe.notes])
 
 

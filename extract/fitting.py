@@ -9,6 +9,7 @@ from ..reference.base.errors import InputError
 from ..reference.base.files import write_files
 from ..reference.cards.card import Card
 from ..reference.cards.card_file import format_card
+from ..reference.language.parameters import Values
 from ..reference.language.recipe import Needs, Unknown
 from .choice import Choice, choose
 from .cross_validation import CrossValidation, cross_validated
@@ -144,6 +145,12 @@ def _fitted(
     found = {name: each for each in searches for name in each.spread}
     moved = [*found, *(name for name, leader in choice.ties.items() if leader in found)]
     card = choice.card.updated({n: _rounded(choice, n, searches[-1].values[n]) for n in moved})
+    for name, implied in choice.recipe.implied.items():
+        card = card.updated({name: _rounded(choice, name, implied(Values(card.values)))})
+        notes.append(
+            f"{name} = {card.values[name]:.3g} is inferred from other values, as these data cannot "
+            f"give it; state it with --fix {name}=VALUE"
+        )
     estimates = [_estimate(u, card, found[u.name]) for u in choice.unknowns if u.name in found]
     if "tox" in moved and Needs.CURRENTS not in survey.has:
         notes.append("tox also scales the currents, so fit them together with the C-V files")

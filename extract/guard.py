@@ -16,12 +16,14 @@ from .grouping import grouped
 from .prediction import Predictor, Settings
 from .regions import THRESHOLD_CURRENT
 from .search import Problem
-from .sweep import Sweep
+from .sweep import Sweep, squares_of
 
 __all__ = ["Guarded", "Spot", "faults", "weakest_spots"]
 
 # A little beyond the 1.5 times the supply and the factor of 2 in size that the manual promises.
 _BEYOND_SUPPLY, _BEYOND_SIZE = 1.53, 2.03
+_SPANNED = ("w", "l", "api")
+_VARIANTS = {"inner_drain": [0.0, 1.0], "lld": [0.0, 0.5]}  # lld as a share of l
 _CELSIUS = (-40.0, 125.0)
 _LEAST_DRAIN = 0.05  # V
 _LEAKY = 0.003  # of the drain's current; above this, tunnelling really does turn gm over
@@ -53,7 +55,7 @@ def weakest_spots(card: Card) -> list[Spot]:
     volts, temps, spots = np.reshape(grid, (4, -1)), (*_CELSIUS, *card.fitted["temp"]), []
     for (size, device), temp in product(_devices(card), (min(temps), max(temps))):
         point = device.dc(*card.polarity * volts, temp)
-        amperes, squares = np.abs(point.id), size.get("w", 1) / size.get("l", 1)
+        amperes, squares = np.abs(point.id), squares_of(size)
         counts = (amperes > THRESHOLD_CURRENT * squares) & (np.abs(point.ig) < _LEAKY * amperes)
         for moved, siemens in (("g", point.gm), ("d", point.gds)):
             slopes = siemens[counts] / amperes[counts]
@@ -118,12 +120,14 @@ def _pairs(card: Card, spots: Sequence[Spot]) -> Sweep:
 
 def _devices(card: Card) -> Iterator[tuple[dict[str, float], Device]]:
     """The sizes at the edges of the card's range, and beyond them."""
-    spans: dict[str, Span] = {name: card.fitted[name] for name in ("w", "l") if name in card.fitted}
+    spans: dict[str, Span] = {name: card.fitted[name] for name in _SPANNED if name in card.fitted}
     steps = {name: [a / _BEYOND_SIZE, a, b * _BEYOND_SIZE] for name, (a, b) in spans.items()}
-    own: dict[str, float] = {name: card.values[name] for name in ("w", "l") if name in card.values}
+    steps |= {name: both for name, both in _VARIANTS.items() if name in card.values}
+    own: dict[str, float] = {name: card.values[name] for name in _SPANNED if name in card.values}
     own |= {"nf": 1} if "w" in spans and "nf" in card.values else {}
     for each in product(*steps.values()):
         size = own | dict(zip(steps, each, strict=True))
+        size |= {"lld": size["lld"] * size["l"]} if {"lld", "l"} <= size.keys() else {}
         try:
             yield size, Device(card.updated(size))
         except InputError:

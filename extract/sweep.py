@@ -88,12 +88,17 @@ class Sweep:
     @property
     def squares(self) -> float:
         """m·W/L, to which the currents that define the errors and the threshold are scaled."""
-        size = self.geometry
-        if "w" not in size and {"api", "l"} <= size.keys():
-            ring = aspect_ratio(size.get("sides", 4), size["l"], size["api"])
-            return size.get("m", 1) * float(ring)
-        return size.get("m", 1) * (size["w"] / size["l"] if "w" in size and "l" in size else 1)
+        return squares_of(self.geometry)
 
     def across(self, plus: str, minus: str = "s") -> Array:
         """A voltage between two terminals, signed as in an n-type device."""
         return self.polarity * (self.voltages[plus] - self.voltages[minus])
+
+
+def squares_of(size: Mapping[str, float]) -> float:
+    """m·W/L of a straight or an enclosed gate. A size that is not known has one square."""
+    if {"w", "l"} <= size.keys():
+        return size.get("m", 1) * (size["w"] / size["l"])
+    if {"api", "l"} <= size.keys():
+        return size.get("m", 1) * float(aspect_ratio(size.get("sides", 4), size["l"], size["api"]))
+    return size.get("m", 1)

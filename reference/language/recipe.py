@@ -1,8 +1,10 @@
 """What a model tells the fitter: which parameters to free, when, from where and within what."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+
+from .parameters import Values
 
 __all__ = ["Needs", "Recipe", "Stage", "Survey", "Unknown"]
 
@@ -85,7 +87,7 @@ class Recipe:
     they do. `ties` make one parameter follow another. `settings` are values that the fit implies,
     and `assumed` those that the data cannot give. Each of `alternatives` is another start to try.
     A follower that is also an unknown is fitted apart once one of its `unties` is fixed. `notes`
-    are for the user.
+    are for the user. What is `implied` follows from the fitted values, and moves no measured curve.
     """
 
     unknowns: Sequence[Unknown]
@@ -96,3 +98,4 @@ class Recipe:
     alternatives: Sequence[Mapping[str, float]] = ()
     unties: Mapping[str, Sequence[str]] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    implied: Mapping[str, Callable[[Values], float]] = field(default_factory=dict)

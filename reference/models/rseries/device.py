@@ -165,7 +165,9 @@ def arrangements(p: Values, own: Values) -> list[Arrangement]:
     drain = plain.drain._replace(ohms=p.rsd / plain.width if own.rsd else None)
     source = plain.source._replace(ohms=p.rss / plain.width if own.rss else None)
     between = plain._replace(drain=drain, source=source)
-    return [between, between._replace(twin="inside" if own.exact else "outside")]
+    resistors = [between, between._replace(twin="inside" if own.exact else "outside")]
+    # BSIM4's own resistance falls with the gate voltage, which a resistor's cannot.
+    return [plain, plain._replace(twin="inside")] if own.racc and not own.exact else resistors
 
 
 MODEL = Model(

@@ -30,6 +30,8 @@ def recipe(survey: Survey, p: Values) -> Recipe:
     # rss - rsd trades against ec, so the two junctions are taken alike unless Vds reverses.
     alike = {"rsd": "rss"} if has_lengths and Needs.REVERSED not in survey.has else {}
     reference = {"vgrs": round(survey.supply, 2)} if has_lengths else {}
+    feels_body = p.exact or survey.has & {Needs.BODY_BIAS, Needs.GATE_CV}
+    ignores_body = Needs.CURRENTS in survey.has and not feels_body
     return Recipe(
         [*own, *unknowns.common(survey)],
         threshold={"vt0": 1},
@@ -37,4 +39,10 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         settings=unknowns.settings(survey) | reference,
         assumed=unknowns.assumed_oxide(survey, p.tox),
         unties={"rsd": ("ec", "rss")},
+        implied={"gamma": _body_factor} if ignores_body else {},
     )
+
+
+def _body_factor(p: Values) -> float:
+    """delta is the body effect along the channel, which lies about 0.5 V above the source."""
+    return float(2 * p.delta * (p.phi + 0.5) ** 0.5)
