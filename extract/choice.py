@@ -40,7 +40,7 @@ def choose(
         raise InputError(f"{both[0]} is both fixed and freed")
     card = card.updated({name: value for name, value in fix.items() if value is not None})
     values, stated = card.values, {*card.given, *fixed}
-    recipe = model.recipe(survey, Values(values)) if model.recipe else _plain_recipe(card)
+    recipe = _recipe(card, survey, stated)
     ties = {
         follower: leader
         for follower, leader in recipe.ties.items()
@@ -88,6 +88,15 @@ def choose(
     open_to = recipe.implied.keys() - stated - starts.keys()
     recipe = replace(recipe, implied={name: recipe.implied[name] for name in sorted(open_to)})
     return Choice(card, recipe, unknowns, ties, held, [*notes, *recipe.notes])
+
+
+def _recipe(card: Card, survey: Survey, stated: Collection[str]) -> Recipe:
+    """A recipe is asked twice, so that it can branch on a switch that it sets itself."""
+    make, values = card.model.recipe, card.values
+    if not make:
+        return _plain_recipe(card)
+    settings = make(survey, Values(values)).settings
+    return make(survey, Values(values | {n: v for n, v in settings.items() if n not in stated}))
 
 
 def _fittable(parameter: Parameter) -> Parameter:

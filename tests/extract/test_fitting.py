@@ -36,7 +36,11 @@ KNOWN = {
         lengths(0.25, 0.4, 0.8, 5, w=1e-5),
         2.5,
     ),
-    "gcsoi": ({"na_high": 7e22, "u0": 0.05, "tbox": 3e-7, "snt": 0.7}, GRADED, 3),
+    "gcsoi": ({"na_high": 7e22, "u0": 0.05, "tbox": 3e-7, "lnat": 2e-7}, GRADED, 3),
+}
+SWITCHED_ON = {  # as a fit has them
+    "elt": {"swring": 1, "ksr": 0},
+    "gcsoi": {"swsmooth": 1, "clm_low_g": 0, "clm_low_i": 0.6},
 }
 RSERIES = mosforge.load_card("rseries", **KNOWN["rseries"][0])
 SWEEPS = measure(RSERIES, *KNOWN["rseries"][1:])
@@ -46,7 +50,7 @@ SWEEPS = measure(RSERIES, *KNOWN["rseries"][1:])
 def test_every_model_recovers_its_parameters(model):
     known, sizes, supply = KNOWN[model]
     kind = "pmos" if model in ("halo", "elt") else "nmos"
-    card = mosforge.load_card(model, type=kind, **known)
+    card = mosforge.load_card(model, type=kind, **known, **SWITCHED_ON.get(model, {}))
     result = mosforge.fit(model, measure(card, sizes, supply, floor=1e-12))
     assert result.card.type == kind
     assert result.score.overall.on < 0.006  # the noise is 0.5 %
@@ -54,6 +58,13 @@ def test_every_model_recovers_its_parameters(model):
     for name, value in known.items():
         assert estimates[name].value == pytest.approx(value, rel=0.1), name
         assert abs(estimates[name].value - value) < 4 * estimates[name].uncertainty, name
+
+
+def test_the_slides_law_is_fitted_if_it_is_asked_for():
+    card = mosforge.load_card("gcsoi", snt=0.7, clm_low_g=0)
+    result = mosforge.fit("gcsoi", measure(card, GRADED, 3), fix={"swsmooth": 0, "lnat": 0})
+    assert result.score.overall.on < 0.006
+    assert result.card.values["snt"] == pytest.approx(0.7, rel=0.1)
 
 
 def test_temperature_and_capacitance_are_recovered():
@@ -78,9 +89,12 @@ def test_a_fit_is_deterministic():
 def test_what_the_data_cannot_tell_is_reported():
     result = mosforge.fit("rseries", SWEEPS)
     undetermined = {e.name for e in result.estimates if not e.determined}
-    # Eq. 8 holds rss - rsd and 1/ec only as a sum.
-    assert {"rss", "rsd"} <= undetermined and "vt0" not in undetermined
+    # These data have no channel shortening, so nothing shows its shape.
+    assert {"vclm", "clm_round"} <= undetermined and not {"vt0", "rss"} & undetermined
     assert "lclm" in {e.name for e in result.estimates if e.at_bound}
+    # Eq. 8 holds rss - rsd and 1/ec only as a sum, so the two junctions are taken alike.
+    values = result.card.values
+    assert values["rss"] == values["rsd"] == pytest.approx((680e-6 + 560e-6) / 2, rel=0.05)
     assert {"ute", "tox", "dw"} <= set(result.held)
 
 

@@ -45,6 +45,8 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         *finer_unknowns.saturation(survey),
         *finer_unknowns.tuned_charge(survey),
     ]
+    if not p.swsmooth:
+        own.append(Unknown("snt", Stage.LONG, None, 0.5, 1))
     effects: dict[str, float] = {"swsmooth": 1, "clm_low_g": 0, **TYPICAL_CHARGE}
     is_apart = Needs.IONISATION in survey.has and Needs.AVALANCHE not in survey.has
     effects |= {"swii": 0} if is_apart else {}

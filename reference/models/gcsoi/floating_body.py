@@ -58,4 +58,7 @@ def add_avalanche(net: Network, p: Values, current: Value, pairs: Value) -> None
 
 
 def _amplified(gain: Value, pairs: Value) -> Value:
-    return (1 + gain) / smooth_positive(1 - gain * pairs, _BREAKDOWN_WIDTH)
+    # This is 1/smooth_positive(1 - gain*pairs), in a form that keeps its digits beyond breakdown.
+    return (
+        (1 + gain) * 4 * smooth_positive(gain * pairs - 1, _BREAKDOWN_WIDTH) / _BREAKDOWN_WIDTH**2
+    )
