@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CARDS := $(sort $(wildcard netlists/cards/*.toml))
-FITTED := $(sort $(wildcard $(addprefix netlists/cards/,sg13g2_*.toml sky130_*.toml *_2d.toml)))
+FITTED := $(sort $(wildcard netlists/cards/sg13g2_*.toml netlists/cards/sky130_*.toml))
+SIMULATED := $(sort $(wildcard netlists/cards/*_2d.toml))
 
 .PHONY: mutate bench cards validate test test-all convergence lint test-tools netlists native check-netlists docs setup clean
 
@@ -38,6 +39,7 @@ netlists: .venv/installed  ## Regenerate the committed library, and compile its 
 
 native: setup  ## Refit the committed native forms, which `check-netlists` runs in ngspice
 	$(BIN)/mosforge generate $(FITTED) -o netlists --osdi-dir .. --native
+	$(BIN)/mosforge generate $(SIMULATED) -o netlists --osdi-dir .. --native --range w=1u:20u
 
 check-netlists: setup  ## Fail if the committed library is not current
 	$(BIN)/mosforge generate $(CARDS) -o netlists --osdi-dir .. --check --leftovers

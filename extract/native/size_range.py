@@ -146,6 +146,11 @@ class _RangeFit:
     def table(self, found: dict[float, _Found]) -> Table:
         axes = {name: self._axis(name, found) for name in self.centre if name != "l"}
         fine = self._refined(dict(found))
+        if any(name.endswith("/l") for name in axes):
+            # A blend that does at the card's own share of the length may not do at another.
+            for a, b in list(pairwise(fine)):
+                fine[_short(sqrt(a * b))] = _Found(_halfway(fine[a], fine[b]), fine[a].shares)
+            fine = dict(sorted(fine.items()))
         table = Table(
             *(self.coverage, self.choice, self.process, list(fine)),
             [_rounded(each.values) for each in fine.values()],
