@@ -44,6 +44,8 @@ class Stages:
     def __init__(
         self, choice: Choice, sweeps: Sequence[Sweep], masks: Sequence[Mask], progress: Progress
     ) -> None:
+        if len(sizes_in(sweeps)) < _MANY:
+            choice = replace(choice, unknowns=list(map(_held_closer, choice.unknowns)))
         self.choice, self.sweeps, self.progress = choice, sweeps, progress
         self.folds: Folds | None = None
         self.unearned: list[str] = []
@@ -88,8 +90,6 @@ class Stages:
         self, values: dict[str, float], unknowns: list[Unknown]
     ) -> tuple[dict[str, float], list[Unknown]]:
         """Fit all together, and then again without the terms that only harm a size left out."""
-        if len(sizes_in(self.sweeps)) < _MANY:
-            unknowns = list(map(_held_closer, unknowns))
         objective = self._whole(values)
         found = self._search("all together", objective, values, unknowns, 40, 3e-3)
         # Something must be left to fit.

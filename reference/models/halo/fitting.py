@@ -19,7 +19,8 @@ def recipe(survey: Survey, p: Values) -> Recipe:
         Unknown("scatter_halo", Stage.SATURATION, 1.5, 0.5, 15, THREE_LENGTHS),
         Unknown("vt_halow", Stage.LENGTH, 0, -0.3, 0.3, (Needs.CROSSED_SIZES,), 0.1, optional=True),
         Unknown("vt_overlap", Stage.LENGTH, 0.1, -1, 2, LENGTHS),
-        Unknown("loverlap", Stage.LENGTH, size, size / 4, 4 * size, THREE_LENGTHS),
+        # One short length cannot give this, yet it sets the threshold of the lengths beside it.
+        Unknown("loverlap", Stage.LENGTH, size / 2, size / 4, 4 * size, THREE_LENGTHS, 0.1),
         Unknown("gamma_overlap", Stage.LENGTH, 0.5, -1, 15, LENGTHS + BODY_BIAS),
         Unknown("rolloff", Stage.LENGTH, 0.1, 0, 3, THREE_LENGTHS, doubt=0.15),
         Unknown("tcv_halo", Stage.TEMPERATURE, 0, -1e-3, 1e-3, LENGTHS),
