@@ -75,7 +75,6 @@ class Limit(NamedTuple):
     degradation: Value
     bend: Value  # theta_c over the degradation
     saturation_drop: Value
-    curl: Value = 0.0  # the factor on Vds², over the degradation, in 1/V²
 
 
 @subcircuit_aids(radicand=MAGNITUDE)
@@ -104,19 +103,20 @@ def limit(transport: Transport, body: Gating, level: Value) -> Limit:
     free_bend = transport.theta_c / degradation
     bend = when(transport.may_lose_peak, lambda: _real_rooted(free_bend, level), free_bend)
     saturation = transport.saturation
-    curl = when(saturation.is_squared, lambda: _curl(saturation.theta / degradation, level))
+    curl = _curl(saturation, degradation, level)
     peak_bend = when(saturation.is_squared, lambda: bend + 2 * level * curl, bend)
     peak_drop = when(transport.saturates_early, lambda: saturation_drop(level, peak_bend), level)
-    return Limit(degradation, bend, peak_drop, curl)
+    return Limit(degradation, bend, peak_drop)
 
 
-@subcircuit_aids(theta=MAGNITUDE, curl=POSITIVE_NODE)
-def _curl(theta: Value, level: Value) -> Value:
+@subcircuit_aids(curl=POSITIVE_NODE)
+def _curl(saturation: Saturation, degradation: Value, level: Value) -> Value:
     """A velocity of mu*E/sqrt(1 + (E/ec2)^2) divides the current by 1 + curl*Vds^2.
 
     curl, in 1/V^2, is theta^2/2 at a low level, and theta^2/4 once all carriers are at their limit.
     """
-    curl = theta**2 / 4 * (1 + 1 / (1 + theta * level))
+    theta = saturation.theta / degradation
+    curl = when(saturation.is_squared, lambda: theta**2 / 4 * (1 + 1 / (1 + theta * level)))
     return curl
 
 
@@ -150,7 +150,7 @@ def channel_flow(
     smooth, odd in Vds and rises with it.
     """
     level_high = higher_level(law, drive, span)
-    degradation, bend, peak_drop, curl = limit(transport, body, level_high)
+    degradation, bend, peak_drop = limit(transport, body, level_high)
     level_peak = when(transport.saturates_early, lambda: level_high - peak_drop)
     drive_to_peak = drive - level_peak
     source_end = law.at(drive_to_peak)
@@ -160,9 +160,8 @@ def channel_flow(
     bowing = 2 * body.curvature / (3 * body.slope)
     long_channel = (_integral(level_s, bowing, law) - _integral(level_d, bowing, law)) / 2
     weakening, correction = _corrections(
-        transport, body, law, source_end, drain_end, span, level_high,
-        degradation, bend, peak_drop, curl,
-    )  # fmt: skip
+        transport, body, law, source_end, drain_end, span, level_high, degradation, bend, peak_drop
+    )
     i_channel = transport.gain * correction * long_channel
     conductance_scale = transport.gain * weakening
     return Flow(i_channel, conductance_scale, source_end, drain_end, bend)
@@ -186,7 +185,6 @@ def _corrections(
     degradation: Value,
     bend: Value,
     peak_drop: Value,
-    curl: Value,
 ) -> tuple[Value, Value]:
     """Corrections for velocity saturation and channel-length modulation.
 
@@ -196,6 +194,7 @@ def _corrections(
     level_mean = (source_end.level + drain_end.level) / 2
     drop_size = (source_end.level - drain_end.level) * span.direction
     saturation = transport.saturation
+    curl = _curl(saturation, degradation, level_high)
     bent = when(saturation.is_squared, lambda: bend + curl * drop_size, bend)
     below_peak = when(transport.saturates_early, lambda: _below_peak(bent, level_mean, drop_size))
     extra_share = below_peak / np.sqrt((level_mean + law.diffusion) ** 2 + _NEARLY_EMPTY**2)

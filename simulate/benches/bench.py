@@ -82,7 +82,7 @@ class Bench(ABC):
 def vector(vectors: Vectors, name: str, length: int | None = None) -> NDArray[Any]:
     """A result, provided that it exists, is complete and is finite."""
     name = name if name in vectors else name.lower()
-    if name not in vectors:
+    if not len(vectors.get(name, ())):
         raise SimulationError(f"the simulator returned no values of {name}")
     values = vectors[name]
     if length is not None and len(values) != length:

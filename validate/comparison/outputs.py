@@ -20,6 +20,7 @@ from .netlists import INCLUDE_NAME, SUBCIRCUIT, Subject
 __all__ = ["OUTPUTS", "OutputCheck"]
 
 OUTPUTS = "outputs"
+_ADDED = {"gcsoi": ("iii",)}  # outputs that the libraries of 5e0d47d do not have
 _REPEATS = 6
 _BY_DIFFERENCES = 1e-3  # the tolerance of a subcircuit, which takes them over 0.2 mV
 _LEAST_SHARE = 1e-4  # of the largest of its kind; an error is relative to no less
@@ -33,17 +34,21 @@ class OutputCheck:
     plan: Plan
     on_nodes: bool
     has_both: bool = False  # a wrapper's NAME_op has them on nodes as well
+    absent: tuple[str, ...] = ()  # from a library that a release stored before they were added
 
     @classmethod
     def of(cls, regular: Plan, searched: Sequence[Plan], subject: Subject) -> "OutputCheck":
         card, first = regular.card, searched[0] if searched else regular
         on_nodes, has_both = subject.form == SUBCIRCUIT, "output_probed" in subject.netlist
+        text = subject.netlist + subject.module
+        absent = tuple(name for name in _ADDED.get(card.model.name, ()) if name not in text)
         if not on_nodes:
             instances, biases = (
                 [{}, *first.instances[-2:], regular.instances[-1]],
                 regular.biases + first.biases,
             )
-            return cls(replace(regular, instances=instances, biases=biases), on_nodes, has_both)
+            plan = replace(regular, instances=instances, biases=biases)
+            return cls(plan, on_nodes, has_both, absent)
         sign, supply = card.polarity, card.supply
         biases = [
             Bias({t: round(sign * supply * x, 4) for t, x in zip("dgb", shares, strict=True)}, temp)
@@ -51,7 +56,7 @@ class OutputCheck:
         ]
         stated = (first.instances[-1] | regular.instances[-1], regular.instances[-1])
         instances = [{}, next(each for each in stated if is_possible(card, each))]
-        return cls(replace(regular, instances=instances, biases=biases), on_nodes)
+        return cls(replace(regular, instances=instances, biases=biases), on_nodes, absent=absent)
 
     def run(self, ngspice: Ngspice, folder: Path, time_limit: float) -> tuple[Comparison, Deck]:
         """The worst error, and a deck that shows it. Some device must have outputs."""
@@ -90,7 +95,7 @@ class OutputCheck:
     def names(self) -> dict[str, str]:
         """The vector of each output. The currents show that NAME_op is the device too."""
         model = self.plan.card.model
-        outputs = self.plan.devices[0].output_names
+        outputs = [name for name in self.plan.devices[0].output_names if name not in self.absent]
         if not model.is_mosfet:
             return {} if self.on_nodes else {name: f"@n.x0.n1[{name}]".lower() for name in outputs}
         pattern = "x0.{}" if self.on_nodes else "@n.x0.n1[{}]"
