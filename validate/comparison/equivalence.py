@@ -74,7 +74,7 @@ def run_job(job: Job) -> Outcome:
         bench_for, found = partial(_bench, job, simulator, folder), _Findings()
         try:
             if subject.module:
-                osdi = compile_module(subject.module, subject.module_name)
+                osdi = subject.compiled or compile_module(subject.module, subject.module_name)
             outcome = replace(outcome, compiler_seconds=children_seconds() - children)
             for file, content in device_files(subject, osdi).items():
                 (folder / file).write_bytes(content)

@@ -23,12 +23,14 @@ from ...codegen.verilog_a.module import (
     verilog_a,
 )
 from ...codegen.verilog_a.wrapper import wrapper_text
+from ...codegen.verilog_a.wrapper_hooks import revision_of
 from ...reference.base.errors import InputError
 from ...reference.base.files import read_text
 from ...reference.base.units import parse_number
 from ...reference.cards.card import Card
 from ...reference.cards.card_file import find_card
 from ...reference.cards.variation import BOTH, MISMATCH, NOMINAL
+from ...reference.language.model import Model
 from ...reference.language.registry import model_names
 from ...simulate.benches.plan import is_possible
 from .pinned_draws import known_draws, pinned
@@ -44,6 +46,7 @@ __all__ = [
     "Subject",
     "as_written",
     "cards_in",
+    "earlier_build",
     "is_repeat",
     "other_form",
     "read_netlist",
@@ -53,6 +56,7 @@ __all__ = [
 VERILOG_A, SUBCIRCUIT = FORMS = ("verilog-a", "subcircuit")
 INCLUDE_NAME, OSDI_NAME = "device.inc", "module.osdi"
 _EVERY_EFFECT = "all effects"
+_REVISION = re.compile(r"needs_its_own_revision_\w+")
 SIZE_LIMIT = 20_000_000
 
 
@@ -78,6 +82,7 @@ class Subject:
     dialect: type[Dialect] | None = None  # unless it is ngspice's
     section: str = ""  # one that is random; `netlist` then makes the known draws
     depth: Depth = Depth.SEARCHED
+    compiled: bytes = b""  # to load in place of what `module` compiles to
 
     @property
     def module_name(self) -> str:
@@ -136,10 +141,24 @@ def _of_module(
         netlist = wrapper_text(other, "", PurePath(OSDI_NAME), offered=known)
         ran.append(Subject(other, name, VERILOG_A, netlist, module, depth=depth))
     ran += as_written((s for s in ran if s.variant in (card.type, _EVERY_EFFECT)), written)
+    if folder and (stored := earlier_build(folder / f"{card.model.name}.va", card.model)):
+        ran.append(replace(ran[0], variant="stored module", depth=Depth.SWEPT, compiled=stored))
     if folder and is_folded(folder, card):
         lib, va = (read_netlist(folder, f"{card.name}.{FOLDED}.{e}") for e in ("lib", "va"))
         ran.append(Subject(card, FOLDED, VERILOG_A, _reloaded(lib), va, depth=Depth.MAIN))
     return ran
+
+
+def earlier_build(source: Path, model: Model) -> bytes:
+    """The `.osdi` beside the `.va` of an earlier release, if it is of that revision.
+
+    That release compiled a text which this one cannot write, so only running it can check it.
+    """
+    found, built = _REVISION.search(read_text(source, SIZE_LIMIT)), source.with_suffix(".osdi")
+    if not found or found[0] == revision_of(model) or not built.is_file():
+        return b""
+    content = built.read_bytes() if built.stat().st_size < SIZE_LIMIT else b""
+    return content if found[0].encode() in content else b""
 
 
 def _variants(card: Card, with_effects: bool, form: str) -> Iterator[tuple[str, Card, Depth]]:

@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 from ...codegen.folding import FOLDED, is_folded
@@ -13,7 +14,7 @@ from ...reference.base.errors import ToolError
 from ...reference.base.files import read_text, write_files
 from ...reference.cards.card import Card
 from ...reference.language.model import Model
-from .netlists import SIZE_LIMIT, VERILOG_A
+from .netlists import SIZE_LIMIT, VERILOG_A, earlier_build
 from .outcome import Outcome
 from .stored_pairs import pair_faults
 
@@ -102,8 +103,13 @@ def _differs(stored: Path, source: Path, model: Model) -> bool:
         return False
     return not any(
         stored.is_file() and stored.stat().st_size == len(fresh) and stored.read_bytes() == fresh
-        for fresh in _builds(source, model)
+        for fresh in chain(_run_as_stored(source, model), _builds(source, model))
     )
+
+
+def _run_as_stored(source: Path, model: Model) -> list[bytes]:
+    stored = earlier_build(source, model) if source.stem == model.name else b""
+    return [stored] * bool(stored)
 
 
 def _builds(source: Path, model: Model) -> Iterator[bytes]:

@@ -7,6 +7,7 @@ import mosforge
 from mosforge.codegen.library import pure_subcircuit
 from mosforge.codegen.verilog_a.module import verilog_a
 from mosforge.reference.language.hints import MAGNITUDE, POSITIVE_NODE, Aid, subcircuit_aids
+from support import simulate
 
 
 @subcircuit_aids(level=MAGNITUDE, divisor=Aid(floor=0.25))
@@ -41,3 +42,18 @@ def test_the_module_has_none():
 def test_a_misspelt_variable_is_an_error():
     with pytest.raises(NameError, match="limited has no variable 'levle'"):
         subcircuit_aids(levle=MAGNITUDE)(limited)
+
+
+def test_a_node_that_a_choice_names_exists_whichever_arm_is_taken():
+    @subcircuit_aids(square=POSITIVE_NODE)
+    def chosen(net, p):
+        square = net.voltage("a", "c") ** 2
+        net.part("more", lambda: net.current("a", "c", 1e-3 * square), p.k > 0)
+        net.current("a", "c", np.where(p.k > 0, 1e-3 * square, 1e-3 * net.voltage("a", "c")))
+
+    switch = mosforge.Parameter("k", 0, "", 0, 1, "Whether it is curved", instance=True)
+    card = mosforge.load_card(mosforge.Model("chosen", "", "", [switch], chosen, ("a", "c")))
+    deck = f"{pure_subcircuit(card)}\nv1 a 0 2\nx1 a 0 chosen k=0\nv2 b 0 2\nx2 b 0 chosen k=1"
+    [op] = simulate(deck, "op")
+    assert [op.vectors[f"v{n}#branch"][0] for n in "12"] == pytest.approx([-2e-3, -8e-3], rel=1e-3)
+    assert op.vectors["x1.square"][0] == pytest.approx(4, rel=1e-3)
