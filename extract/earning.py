@@ -1,4 +1,4 @@
-"""Leaving out one size at a time, to first order, and the scaling terms that fail that test."""
+"""Leaving out one size at a time, without a new search, and the scaling terms that fail that test."""
 
 from collections.abc import Collection, Sequence
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..reference.base.arrays import Array
 from .grouping import grouped, size_key
+from .prediction import Mask
 from .search import Tangent
 from .sweep import Sweep
 
@@ -16,6 +17,8 @@ FEWEST_SIZES = 4  # with fewer, every size but one is the end of a range
 # Dropping whatever lowers the mean error follows the luck of a few devices, and predicts worse.
 _STANDARD_ERRORS = 1.5
 _LEAST_GAIN = 0.01  # of the RMS error
+_STEPS = 4
+_SETTLED = 0.02  # of the cost
 
 
 def sizes_in(sweeps: Sequence[Sweep]) -> list[list[Sweep]]:
@@ -25,19 +28,21 @@ def sizes_in(sweeps: Sequence[Sweep]) -> list[list[Sweep]]:
 
 
 class Folds:
-    """For each of `sizes`, the fit that does not see it: one Gauss-Newton step from `tangent`.
+    """For each of `sizes`, the fit that does not see it, found with the slopes of `tangent`.
 
     `owners` says for each residual which of `sweeps` it is of.
     """
 
     def __init__(self, tangent: Tangent, sweeps: Sequence[Sweep], owners: NDArray[np.intp]) -> None:
         self._tangent, self.sizes = tangent, []
-        rows, blocks = np.column_stack([tangent.slopes, tangent.residuals]), []
+        self._seen: list[Mask] = []
         for own in sizes_in(sweeps):
-            block = rows[np.array([sweep in own for sweep in sweeps])[owners]]
-            if block.size:
+            seen = np.array([sweep not in own for sweep in sweeps])[owners]
+            if not seen.all():
                 self.sizes.append(own)
-                blocks.append(block.T @ block)
+                self._seen.append(seen)
+        rows = np.column_stack([tangent.slopes, tangent.residuals])
+        blocks = [rows[~seen].T @ rows[~seen] for seen in self._seen]
         self._own = np.reshape(blocks, (-1, rows.shape[1], rows.shape[1]))
         self._others = rows.T @ rows - self._own
 
@@ -55,7 +60,28 @@ class Folds:
 
     def values(self) -> list[dict[str, float]]:
         """The parameters of each fit."""
-        return [self._tangent.parameters(self._tangent.position + s) for s in self._steps(())]
+        with np.errstate(all="ignore"):
+            return list(map(self._refitted, self._seen, self._others))
+
+    def _refitted(self, seen: Mask, products: Array) -> dict[str, float]:
+        """Parameters trade along curved valleys, which one straight step leaves. Further steps,
+        with the true residuals but the same slopes, lead back into them."""
+        at = self._tangent
+        position, residuals, tried = at.position, at.residuals, []
+        is_free, curvature = ~at.at_bound, products[:-1, :-1] + np.diag(at.pull**2)
+        # What the search left undone is no effect of leaving a size out.
+        undone = residuals @ at.slopes + at.pull**2 * (position - at.centre)
+        for _ in range(_STEPS):
+            gradient = (seen * residuals) @ at.slopes + at.pull**2 * (position - at.centre) - undone
+            step = _bounded_step(curvature, gradient, position, is_free)
+            position = position + step
+            promised = np.sum((residuals + at.slopes @ step)[seen] ** 2)
+            residuals = at.residuals_at(position)
+            misfit = np.sum(residuals[seen] ** 2)
+            tried.append((misfit + np.sum((at.pull * (position - at.centre)) ** 2), position))
+            if abs(misfit - promised) < _SETTLED * misfit:
+                break
+        return at.parameters(min(tried, key=lambda trial: trial[0])[1])
 
     def _errors(self, dropped: Collection[str]) -> Array:
         """The logarithm of each size's error, so that the corners do not outvote the rest."""
@@ -64,7 +90,7 @@ class Folds:
         return np.log(np.maximum(squares, 1e-30)) / 2
 
     def _steps(self, dropped: Collection[str]) -> Array:
-        """The `dropped` terms go back to their start, and a parameter at a bound stays there."""
+        """To first order. `dropped` go back to their start, and what is at a bound stays there."""
         at = self._tangent
         is_dropped = np.array([name in dropped for name in at.names])
         free = np.flatnonzero(~is_dropped & ~at.at_bound)
@@ -73,7 +99,23 @@ class Folds:
         gradient = rows[..., :-1] @ steps[0] + rows[..., -1]
         gradient += (at.pull**2 * (at.position - at.centre))[free]
         curvature = rows[..., free] + np.diag(at.pull[free] ** 2)
-        # After an exact fit there is no pull, and the curvature alone can be singular.
-        curvature *= 1 + 1e-10 * np.eye(free.size)
-        steps[:, free] = -np.linalg.solve(curvature, gradient[..., None])[..., 0]
+        steps[:, free] = _newton_step(curvature, gradient)
         return steps
+
+
+def _bounded_step(curvature: Array, gradient: Array, position: Array, is_free: Mask) -> Array:
+    """A parameter that would leave its range stops at the bound, and the others make up for it."""
+    step = np.zeros(len(position))
+    while True:
+        own = np.ix_(is_free, is_free)
+        step[is_free] += _newton_step(curvature[own], (gradient + curvature @ step)[is_free])
+        inside = np.clip(step, -position, 1 - position)
+        if not np.any(is_out := is_free & (inside != step)):
+            return step
+        step, is_free = inside, is_free & ~is_out
+
+
+def _newton_step(curvature: Array, gradient: Array) -> Array:
+    # After an exact fit there is no pull, and the curvature alone can be singular.
+    steadied = curvature * (1 + 1e-10 * np.eye(gradient.shape[-1]))
+    return -np.linalg.solve(steadied, gradient[..., None])[..., 0]

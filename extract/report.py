@@ -210,8 +210,8 @@ def _cross_validation_text(found: CrossValidation | None) -> str:
         (f"the worst on-current: {size_label(worst)}", errors),
     ]
     method = (
-        "These are estimates: each fit without a size is one linear step from the fit to all, with "
-        "the same terms. Sizes unlike any that were measured can be worse. --holdout really refits."
+        "These are estimates: each fit without a size is a few linear steps from the fit to all, "
+        "with its terms. Sizes unlike any that were measured can be worse. --holdout really refits."
     )
     unearned = (
         "Not earned, as the sizes left out are better predicted without them (--free keeps one): "

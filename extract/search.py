@@ -46,6 +46,7 @@ class Tangent:
     pull: Array
     residuals: Array
     slopes: Array
+    residuals_at: Callable[[Array], Array]
     parameters: Callable[[Array], dict[str, float]]
 
     @property
@@ -126,8 +127,11 @@ def search(
         softening = _softening(misfit(position))[1]
         return np.vstack([data_slopes(position) * softening[:, None], np.diag(pull)])
 
+    def softened(position: Array) -> Array:
+        return _softening(misfit(position))[0]
+
     def residuals(position: Array) -> Array:
-        return np.concatenate([_softening(misfit(position))[0], pull * (position - centre)])
+        return np.concatenate([softened(position), pull * (position - centre)])
 
     with np.errstate(all="ignore"):
         result = least_squares(
@@ -145,7 +149,7 @@ def search(
     return Found(
         parameters(result.x), float(result.cost), float(np.sqrt(np.mean(left**2))),
         named(deviations * space.rates(result.x)), named(deviations / doubt), named(result.x),
-        Tangent(space.names, result.x, centre, pull, left, slopes, parameters),
+        Tangent(space.names, result.x, centre, pull, left, slopes, softened, parameters),
     )  # fmt: skip
 
 

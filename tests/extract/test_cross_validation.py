@@ -34,7 +34,8 @@ def polynomial_folds(x, y, degree):
     # A range of 100 keeps every coefficient from its bounds.
     tangent = Tangent(
         names, 0.5 + best / 100, np.full(len(names), 0.5), np.zeros(len(names)), slopes @ best - y,
-        100 * slopes, lambda position: dict(zip(names, 100 * (position - 0.5), strict=True)),
+        100 * slopes, lambda position: 100 * slopes @ (position - 0.5) - y,
+        lambda position: dict(zip(names, 100 * (position - 0.5), strict=True)),
     )  # fmt: skip
     return Folds(tangent, sweeps, np.arange(len(x)))
 
@@ -67,7 +68,7 @@ def test_a_small_gate_is_forgiven_more_of_its_offset():
 
     assert kept(False) == pytest.approx([0.25, 0.25], abs=0.02)
     large, small = kept(True)
-    assert small < 0.25 < 0.5 < large
+    assert small < large / 2
 
 
 def test_a_real_narrow_width_effect_is_earned_and_predicted():
@@ -109,8 +110,14 @@ def test_a_term_that_is_not_earned_is_off_and_reported(fit):
     assert document["cross_validation"]["errors"]["vth"] == pytest.approx(rms)
 
 
-def test_a_size_left_out_errs_by_at_least_the_scatter(fit):
-    assert fit.score.overall.vth < 0.01 < fit.cross_validation.rms.vth < 0.05
+def test_a_size_left_out_shows_the_scatter_that_the_fit_hides(scattered, fit):
+    errors = []
+    for own in sizes_in(scattered):
+        card = mosforge.fit("rseries", [sweep for sweep in scattered if sweep not in own]).card
+        errors.append(mosforge.score(card, own).overall.vth)
+    real = np.sqrt(np.mean(np.square(errors)))
+    assert fit.cross_validation.rms.vth == pytest.approx(real, rel=0.2)
+    assert fit.score.overall.vth < 0.8 * real
 
 
 def test_a_freed_term_is_kept_and_a_stated_one_falls_back_to_its_card(scattered, fit):
