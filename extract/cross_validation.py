@@ -1,6 +1,6 @@
 """The errors to expect of a fitted card on a size that was not measured."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +12,9 @@ from .screening import Screening
 from .survey import is_nominal, nominal_temperature
 from .sweep import Sweep
 
-__all__ = ["KINDS", "CrossValidation", "cross_validated"]
+__all__ = ["CrossValidation", "cross_validated"]
 
-KINDS = ("on", "subthreshold", "vth", "gm", "gds")
+_KINDS = ("on", "subthreshold", "vth", "gm", "gds")
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,10 @@ class CrossValidation:
         return self._over_sizes(lambda errors: np.sqrt(np.mean(np.square(errors))))
 
     def _over_sizes(self, summary: Callable[[list[float]], float]) -> Errors:
-        known = {k: [x for _, e in self.sizes if (x := getattr(e, k)) is not None] for k in KINDS}
+        known = {k: [x for _, e in self.sizes if (x := getattr(e, k)) is not None] for k in _KINDS}
         points = sum(errors.points for _, errors in self.sizes)
-        nothing = Errors(None, None, None, None, None, None, points, 0, 0)
-        return replace(nothing, **{k: float(summary(own)) for k, own in known.items() if own})
+        on, weak, vth, gm, gds = (float(summary(own)) if own else None for own in known.values())
+        return Errors(on, weak, vth, None, None, None, points, 0, 0, gm, gds)
 
 
 def cross_validated(card: Card, folds: Folds, unearned: Sequence[str]) -> CrossValidation:

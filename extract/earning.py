@@ -1,4 +1,4 @@
-"""Leaving out one size at a time, without a new search, and the scaling terms that fail that test."""
+"""Leaving out each size without a new search, and the scaling terms that fail that test."""
 
 from collections.abc import Collection, Sequence
 
@@ -118,4 +118,4 @@ def _bounded_step(curvature: Array, gradient: Array, position: Array, is_free: M
 def _newton_step(curvature: Array, gradient: Array) -> Array:
     # After an exact fit there is no pull, and the curvature alone can be singular.
     steadied = curvature * (1 + 1e-10 * np.eye(gradient.shape[-1]))
-    return -np.linalg.solve(steadied, gradient[..., None])[..., 0]
+    return np.asarray(np.linalg.solve(steadied, -gradient[..., None])[..., 0], float)
