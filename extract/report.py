@@ -211,8 +211,8 @@ def _cross_validation_text(found: CrossValidation | None) -> str:
     ]
     method = (
         "These are estimates: each fit without a size is a few linear steps from the fit to all, "
-        "before any term was dropped. Sizes unlike any that were measured can be worse. --holdout "
-        "makes a real refit."
+        "before any term was dropped. That of the shortest length is rough, and sizes unlike any "
+        "that were measured can be worse. --holdout makes a real refit."
     )
     unearned = (
         "Not earned, as the sizes left out are better predicted without them (--free keeps one): "

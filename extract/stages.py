@@ -81,7 +81,10 @@ class Stages:
             return apart
         values = apart[-1].values if apart else values
         values, joint = self._earned(values, joint)
-        found = self._search("polish", self._whole(values), values, joint, 40, 3e-4)
+        objective = self._whole(values)
+        found = self._search("polish", objective, values, joint, 40, 3e-4)
+        if not self.unearned:  # a choice of terms has seen every size, so its folds would flatter
+            self.folds = self._folds(objective, found)
         return self._guarded([found, *self._apart(found.values)], joint)
 
     def _earned(
@@ -90,18 +93,20 @@ class Stages:
         """Fit all together, and then again without the terms that only harm a size left out."""
         objective = self._whole(values)
         found = self._search("all together", objective, values, unknowns, 40, 3e-3)
-        assert found.tangent
-        # These keep every term: after a choice that saw all sizes, their errors would flatter.
-        folds = Folds(found.tangent, self.sweeps, objective.owners)
-        self.folds = folds if len(folds.sizes) >= FEWEST_SIZES else None
+        self.folds = self._folds(objective, found)
         if self.folds and not all(u.optional for u in unknowns):  # one must be left to fit
-            self.unearned = folds.unearned([u.name for u in unknowns if u.optional])
+            self.unearned = self.folds.unearned([u.name for u in unknowns if u.optional])
         if self.unearned:
             unknowns = [unknown for unknown in unknowns if unknown.name not in self.unearned]
             begun, ties = self.choice.card.values, self.choice.ties
             values = found.values | {n: begun[n] for n in begun if ties.get(n, n) in self.unearned}
             found = self._search("the terms that are earned", objective, values, unknowns, 40, 3e-3)
         return found.values, unknowns
+
+    def _folds(self, objective: Objective, found: Found) -> Folds | None:
+        assert found.tangent
+        folds = Folds(found.tangent, self.sweeps, objective.owners)
+        return folds if len(folds.sizes) >= FEWEST_SIZES else None
 
     def _guarded(self, results: list[Found], unknowns: Sequence[Unknown]) -> list[Found]:
         spots: list[Spot] = []

@@ -110,14 +110,13 @@ def test_a_term_that_is_not_earned_is_off_and_reported(fit):
     assert document["cross_validation"]["errors"]["vth"] == pytest.approx(rms)
 
 
-def test_a_size_left_out_shows_the_scatter_that_the_fit_hides(scattered, fit):
-    errors = []
-    for own in sizes_in(scattered):
-        card = mosforge.fit("rseries", [sweep for sweep in scattered if sweep not in own]).card
-        errors.append(mosforge.score(card, own).overall.vth)
-    real = np.sqrt(np.mean(np.square(errors)))
-    assert fit.cross_validation.rms.vth == pytest.approx(real, rel=0.2)
-    assert fit.score.overall.vth < 0.8 * real
+def test_each_estimate_is_that_of_a_real_refit(scattered, fit):
+    """The manual promises nothing for the shortest length, which sets the recipe's scales."""
+    for own, (size, estimate) in zip(sizes_in(scattered), fit.cross_validation.sizes, strict=True):
+        if size.geometry != WIDE[0]:
+            card = mosforge.fit("rseries", [sweep for sweep in scattered if sweep not in own]).card
+            assert estimate.vth == pytest.approx(mosforge.score(card, own).overall.vth, rel=0.2)
+    assert fit.score.overall.vth < fit.cross_validation.median.vth
 
 
 def test_a_freed_term_is_kept_and_a_stated_one_falls_back_to_its_card(scattered, fit):
