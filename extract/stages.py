@@ -83,7 +83,8 @@ class Stages:
         values, joint = self._earned(values, joint)
         objective = self._whole(values)
         found = self._search("polish", objective, values, joint, 40, 3e-4)
-        self.folds = self._folds(objective, found)
+        if not self.unearned:  # a choice of terms has seen every size, so its folds would flatter
+            self.folds = self._folds(objective, found)
         return self._guarded([found, *self._apart(found.values)], joint)
 
     def _earned(
@@ -92,9 +93,9 @@ class Stages:
         """Fit all together, and then again without the terms that only harm a size left out."""
         objective = self._whole(values)
         found = self._search("all together", objective, values, unknowns, 40, 3e-3)
-        # Something must be left to fit.
-        if not all(u.optional for u in unknowns) and (folds := self._folds(objective, found)):
-            self.unearned = folds.unearned([u.name for u in unknowns if u.optional])
+        self.folds = self._folds(objective, found)
+        if self.folds and not all(u.optional for u in unknowns):  # one must be left to fit
+            self.unearned = self.folds.unearned([u.name for u in unknowns if u.optional])
         if self.unearned:
             unknowns = [unknown for unknown in unknowns if unknown.name not in self.unearned]
             begun, ties = self.choice.card.values, self.choice.ties
