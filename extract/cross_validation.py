@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .sweep import Sweep
 
 __all__ = ["CrossValidation", "cross_validated"]
 
-_KINDS = ("on", "subthreshold", "vth", "gm", "gds")
+_KINDS = ("on", "subthreshold", "vth", "gm", "gds", "gds_all", "early")
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class CrossValidation:
     def _over_sizes(self, summary: Callable[[list[float]], float]) -> Errors:
         known = {k: [x for _, e in self.sizes if (x := getattr(e, k)) is not None] for k in _KINDS}
         points = sum(errors.points for _, errors in self.sizes)
-        on, weak, vth, gm, gds = (float(summary(own)) if own else None for own in known.values())
-        return Errors(on, weak, vth, None, None, None, points, 0, 0, gm, gds)
+        found: dict[str, Any] = {k: float(summary(own)) for k, own in known.items() if own}
+        return replace(Errors(None, None, None, None, None, None, points, 0, 0), **found)
 
 
 def cross_validated(card: Card, folds: Folds, unearned: Sequence[str]) -> CrossValidation:

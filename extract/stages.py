@@ -28,6 +28,7 @@ _LOW_DRAIN = 0.15  # of the supply
 _LONG = 0.4  # of the longest length
 _THRESHOLD_SHIFTS = np.arange(-3, 3.01, 0.2)  # V
 _APART = (Stage.DIODE, Stage.LEAKAGE)  # their readings say nothing of the other parameters
+_TURNS, _DISTURBED = 6, 1.1
 _GUARD_WEIGHTS, _GUARDED_SPOTS = (3, 6, 15, 40), 400
 _DEAREST_GUARD = 1.2  # times the error without it; beyond this, the data come first
 _FEWEST_DEVICES = 8  # with fewer, a card cannot tell their mismatch from their trend
@@ -83,9 +84,24 @@ class Stages:
         values, joint = self._earned(values, joint)
         objective = self._whole(values)
         found = self._search("polish", objective, values, joint, 40, 3e-4)
+        results = self._settled(objective, found, joint)
         if not self.unearned:  # a choice of terms has seen every size, so its folds would flatter
-            self.folds = self._folds(objective, found)
-        return self._guarded([found, *self._apart(found.values)], joint)
+            self.folds = self._folds(objective, results[0])
+        return self._guarded(results, joint)
+
+    def _settled(self, objective: Objective, found: Found, joint: list[Unknown]) -> list[Found]:
+        """Fit the leakage to the final channel. Near breakdown that moves the drain current too,
+        and then the two take turns."""
+        for _ in range(_TURNS):
+            apart = self._apart(found.values)
+            before, after = (
+                np.linalg.norm(objective.residuals(each.values))
+                for each in (found, (apart or [found])[-1])
+            )
+            if after <= _DISTURBED * before:
+                return [found, *apart]
+            found = self._search("polish again", objective, apart[-1].values, joint, 40, 1e-3)
+        return [found, *apart, found]
 
     def _earned(
         self, values: dict[str, float], unknowns: list[Unknown]

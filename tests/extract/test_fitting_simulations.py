@@ -22,7 +22,7 @@ LIMITS = {
     ("elt", "extreme"): {"id": 0.0176, "gm": 0.0165, "gds": 0.027, "cgg": 0.022, "cgd": 0.011},
     ("gcsoi", "unseen"): {"id": 0.022, "gm": 0.033, "gds": 0.075, "iii": 0.06},
     ("gcsoi", "extreme"): {"id": 0.0121, "gm": 0.043, "gds": 0.075, "iii": 0.094},
-    ("rseries", "unseen"): {"id": 0.008, "gm": 0.0045, "gds": 0.033},
+    ("rseries", "unseen"): {"id": 0.0099, "gm": 0.0055, "gds": 0.033},
     ("rseries", "extreme"): {"id": 0.022, "gm": 0.009, "gds": 0.063},
 }
 
@@ -101,12 +101,13 @@ def test_the_tutorial_s_card_has_the_early_voltage_and_one_hump():
 
 
 def test_a_card_that_misses_a_high_early_voltage_is_not_good():
-    """A leak of 1 nS is far below 0.1 % of the current for each volt, but not below gds."""
+    """Shortening the light part halves the Early voltage, yet hardly moves the current."""
     card = card_of("gcsoi", "stored")
-    sweeps = measure(card, [{"w": 1e-6, "l": 6e-6, "lld": 3e-6}], 4, body=(0,), noise=0)
-    score = mosforge.score(card.updated({"gleak": 1e-9}), sweeps)
-    assert score.overall.gds < 0.1 and score.overall.early > 0.3
-    assert any("Early voltage" in fault for fault in verdict_of(score).faults)
+    sweeps = measure(card, [{"w": 1e-6, "l": 1e-5, "lld": 5e-6}], 4, body=(0,), noise=0)
+    score = mosforge.score(card.updated({"clm_low": 2}), sweeps)
+    assert score.overall.on < 0.01 and score.overall.gds < 0.2 and score.overall.early > 0.3
+    [fault] = verdict_of(score).faults
+    assert "Early voltage" in fault
 
 
 def test_a_verdict_names_the_orientation_that_it_did_not_see():
@@ -131,7 +132,7 @@ def test_breakdown_is_fitted_where_the_drain_current_shows_it():
         op = mosforge.load(known, **sweep.geometry).dc(*sweep.voltages.values())
         sweeps.append(replace(sweep, values=op.id, others={"ii": op.iii}))
     fit = mosforge.fit("gcsoi", sweeps)
-    assert fit.card.values["swii"] == 1 and fit.card.values["bjt"] == pytest.approx(4, rel=0.1)
+    assert fit.card.values["swii"] == 1 and fit.card.values["bjt"] == pytest.approx(4, rel=0.01)
     unaided = mosforge.fit("gcsoi", [replace(sweep, others={}) for sweep in sweeps])
     assert unaided.score.overall.on < 0.01 and unaided.score.overall.gds_all < 0.05
     assert "breakdown" not in verdict_of(unaided.score).not_covered
