@@ -57,7 +57,7 @@ def one_core(request, monkeypatch):
 def regular_sweeps(request, monkeypatch):
     """Most tests of `validate` are about something else than its search, and are spared it."""
     if not request.node.get_closest_marker("searching"):
-        monkeypatch.setattr(runner, "searched", lambda job, _: job)
+        monkeypatch.setattr(runner, "searched", lambda job, search: job)
 
 
 @pytest.fixture

@@ -81,7 +81,7 @@ class Model:
     recipe: Callable[[Survey, Values], Recipe] | None = None
     arrangements: Callable[[Values, Values], Sequence[Arrangement]] | None = None
     sites: Callable[[Values, str], Sequence[Site]] | None = None
-    effects: Sequence[Effect] = ()
+    effects: Sequence[Effect] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.terminals, list):
