@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CARDS := $(sort $(wildcard netlists/cards/*.toml))
 FITTED := $(sort $(wildcard netlists/cards/sg13g2_*.toml netlists/cards/sky130_*.toml))
-SIMULATED := $(sort $(wildcard netlists/cards/*_2d.toml))
+NATIVE := -o netlists --osdi-dir .. --native
 
 .PHONY: mutate bench cards validate test test-all convergence lint test-tools netlists native check-netlists docs setup clean
 
@@ -38,8 +38,9 @@ netlists: .venv/installed  ## Regenerate the committed library, and compile its 
 	$(BIN)/mosforge generate $(CARDS) -o netlists --osdi-dir ..
 
 native: setup  ## Refit the committed native forms, which `check-netlists` runs in ngspice
-	$(BIN)/mosforge generate $(FITTED) -o netlists --osdi-dir .. --native
-	$(BIN)/mosforge generate $(SIMULATED) -o netlists --osdi-dir .. --native --range w=1u:20u
+	$(BIN)/mosforge generate $(FITTED) netlists/cards/elt_2d.toml $(NATIVE)
+	$(BIN)/mosforge generate netlists/cards/rseries_2d.toml $(NATIVE) --range w=1u:20u
+	$(BIN)/mosforge generate netlists/cards/gcsoi_2d.toml $(NATIVE) --range l=2u:10u lld=0.5u:1u w=1u:10u
 
 check-netlists: setup  ## Fail if the committed library is not current
 	$(BIN)/mosforge generate $(CARDS) -o netlists --osdi-dir .. --check --leftovers
