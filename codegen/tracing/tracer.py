@@ -56,7 +56,8 @@ class Tracer:
             stack = model_frames()
             for new in self.graph.nodes[len(self.stacks) :]:
                 new.part, self.stacks[new] = self.part, stack
-        if node.part != self.part and self.part != OUTPUT_PART:
+        is_within = f"{self.part}_".startswith(f"{node.part}_")
+        if not is_within and self.part != OUTPUT_PART:
             node.part = ""  # shared, so it belongs to no one part
         return Symbol(self, node)
 

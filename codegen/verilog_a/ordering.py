@@ -30,4 +30,5 @@ def ordered(
         stage[node] = max(ready, default=0)
         latest, behind = max((place[n] for n in inputs[node]), default=(-1, 0))
         place[node] = max((node.index, 0), (latest, behind + 1))
-    return sorted(variables, key=lambda node: (stage[node] if node in staged else 0, place[node]))
+    # Two can have one place, if both wait for a condition that was made after them.
+    return sorted(variables, key=lambda n: (stage[n] if n in staged else 0, place[n], n.index))

@@ -115,8 +115,8 @@ def _curl(saturation: Saturation, degradation: Value, level: Value) -> Value:
 
     curl, in 1/V^2, is theta^2/2 at a low level, and theta^2/4 once all carriers are at their limit.
     """
-    theta = saturation.theta / degradation
-    curl = when(saturation.is_squared, lambda: theta**2 / 4 * (1 + 1 / (1 + theta * level)))
+    haste = saturation.theta / degradation
+    curl = when(saturation.is_squared, lambda: haste**2 / 4 * (1 + 1 / (1 + haste * level)))
     return curl
 
 
@@ -254,7 +254,7 @@ def _at_peak(curl: Value, peak_drop: Value) -> Value:
     return spared
 
 
-@subcircuit_aids(peak_drop=POSITIVE_NODE, shortening=POSITIVE_NODE)
+@subcircuit_aids(peak_drop=POSITIVE_NODE, stretching=Aid(floor=0.5), damped=POSITIVE_NODE)
 def _reshaped(
     transport: Transport, excess: Value, vds_size: Value, peak_drop: Value, saturated: Value
 ) -> Value:
@@ -267,13 +267,14 @@ def _reshaped(
     knee = np.sqrt(peak_drop**2 + _LEAST_KNEE**2)
     rounded_excess = excess + saturation.rounding * (beyond_knee(vds_size, knee) - excess)
     scale = transport.modulation_voltage + saturation.voltage_rise * peak_drop
-    undamped = _shortening(transport._replace(modulation_voltage=scale), rounded_excess)
+    stretching = 1 + rounded_excess / scale
+    undamped = transport.modulation * np.log(stretching)
     damping = 4 * saturation.damping * saturated
     widened = when(
         saturation.is_widened, lambda: smooth_positive(1 + saturation.widening * damping, 0.1), 1
     )
-    shortening = undamped * widened / (1 + damping)
-    return shortening
+    damped = undamped * widened / (1 + damping)
+    return damped
 
 
 def thermal_conductance(flow: Flow, body: Gating, law: InversionLaw, vt: Value) -> Value:

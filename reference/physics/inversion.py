@@ -64,15 +64,16 @@ class SquareLaw:
         turn_on = 2 * self.swing
         inversion = drive / turn_on
 
-        def behind(level: Value) -> Value:
-            return when(self.lag > 0, lambda: lagged(level, self.lag, _LAG_KNEE), level)
+        def behind() -> Value:
+            unlagged = softplus(inversion)
+            return lagged(unlagged, self.lag, _LAG_KNEE)
 
         def rate() -> Value:
             return sigmoid(inversion) * when(
                 self.lag > 0, lambda: lagged_rate(softplus(inversion), self.lag, _LAG_KNEE), 1
             )
 
-        return End(inversion, turn_on * behind(softplus(inversion)), rate)
+        return End(inversion, turn_on * when(self.lag > 0, behind, softplus(inversion)), rate)
 
     def pinched(self, source: End, drain: End, unused: Value, direction: Value = 1) -> Value:
         # Without a lag the two are equal, and `unused` spares two exponentials and logarithms.

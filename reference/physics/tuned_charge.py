@@ -42,7 +42,7 @@ def add_tuned_charges(
     """
     width, length = section.shape
     length_cv = np.maximum(length - lost_length, 0.01 * length)
-    ends = _saturated(p, section, thermal)
+    ends = net.labelled("cv", lambda: _saturated(p, section, thermal))
     tuned_body = net.labelled("cv", lambda: body(p.dvtcv))
     turn_on = TurnOn(p.ninv, p.vlagcv)
     add_charges(net, p, ends, Shape(width, length_cv), tuned_body, thermal, turn_on, taper)
@@ -54,7 +54,8 @@ def _saturated(p: Values, section: Section, thermal: Thermal) -> Ends:
     ends = section.ends
 
     def beyond_saturation() -> Value:
-        knee_cv = np.sqrt(section_vdsat(section, thermal) ** 2 + (_KNEE_WIDTH * thermal.vt) ** 2)
+        vdsat_cv = section_vdsat(section, thermal)
+        knee_cv = np.sqrt(vdsat_cv**2 + (_KNEE_WIDTH * thermal.vt) ** 2)
         return beyond_knee(ends.span.vds, knee_cv)
 
     spent = when(p.swsatcv > 0, beyond_saturation)

@@ -78,7 +78,9 @@ def test_list_show_and_doctor(cli, tmp_path):
     assert all(model in cli("list")[1] for model in MODELS)
     assert "Length of the source halo" in cli("show", "halo")[1]
     (tmp_path / "starter.toml").write_text(cli("show", "gcsoi", "--card")[1])
-    assert mosforge.load("starter.toml").parameters == mosforge.load("gcsoi").parameters
+    starter = mosforge.load_card("starter.toml")
+    assert starter.values == mosforge.load_card("gcsoi").with_typical_effects().values
+    assert starter.values["swsmooth"] == 1
     status, output, _ = cli("doctor")
     assert (status, "checked in ngspice" in output) == (0, True)
 

@@ -36,11 +36,11 @@ KNOWN = {
         lengths(0.25, 0.4, 0.8, 5, w=1e-5),
         2.5,
     ),
-    "gcsoi": ({"na_high": 7e22, "u0": 0.05, "tbox": 3e-7, "lnat": 2e-7}, GRADED, 3),
+    "gcsoi": ({"na_high": 7e22, "u0": 0.05, "tbox": 3e-7, "u_low": 1.4}, GRADED, 3),
 }
 SWITCHED_ON = {  # as a fit has them
     "elt": {"swring": 1, "ksr": 0},
-    "gcsoi": {"swsmooth": 1, "clm_low_g": 0, "clm_low_i": 0.6},
+    "gcsoi": {"swsmooth": 1, "clm_low_g": 0, "clm_low_i": 0.6, "lnat": 2e-7},
 }
 RSERIES = mosforge.load_card("rseries", **KNOWN["rseries"][0])
 SWEEPS = measure(RSERIES, *KNOWN["rseries"][1:])

@@ -133,6 +133,7 @@ def test_breakdown_is_fitted_where_the_drain_current_shows_it():
         sweeps.append(replace(sweep, values=op.id, others={"ii": op.iii}))
     fit = mosforge.fit("gcsoi", sweeps)
     assert fit.card.values["swii"] == 1 and fit.card.values["bjt"] == pytest.approx(4, rel=0.01)
+    assert fit.card.values["lnat"] == pytest.approx(known.values["lnat"], rel=0.02)
     unaided = mosforge.fit("gcsoi", [replace(sweep, others={}) for sweep in sweeps])
     assert unaided.score.overall.on < 0.01 and unaided.score.overall.gds_all < 0.05
     assert "breakdown" not in verdict_of(unaided.score).not_covered

@@ -202,7 +202,8 @@ def test_a_module_for_other_simulators_keeps_the_coalitions_rules(model):
     for text in (portable, own):
         assert all(line.partition("//")[0].count('"') % 2 == 0 for line in text.splitlines())
     totals = re.findall(r'multiplicity = "multiply" \*\) real (\w+);', portable)
-    assert sorted(totals) == sorted(["id", "gm", "gds", "gmb", *CAPACITANCES])
+    currents = ["id", "iii"] if model.name == "gcsoi" else ["id"]
+    assert sorted(totals) == sorted([*currents, "gm", "gds", "gmb", *CAPACITANCES])
     assert portable.count("$error(") == portable.count("$fatal(") > 0
     assert re.search(r"if \(\(l < .*\) \|\| \(l > .*\)\) begin \$error", portable)
 

@@ -125,7 +125,9 @@ def build(net: Network, p: Values) -> None:
 
     def add_ring_charges() -> None:
         """The charge that is left at the drain follows the field there, and not the mean."""
-        at_drain = crowded_transport(p, straight, ring, length, thermal, ring.crowding())
+        at_drain = net.labelled(
+            "cv", lambda: crowded_transport(p, straight, ring, length, thermal, ring.crowding())
+        )
         charged = section._replace(transport=at_drain)
         add_tuned_charges(net, p, charged, charge_body, thermal, p.dlc, ring.taper())
 

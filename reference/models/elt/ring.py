@@ -57,13 +57,13 @@ class Ring(NamedTuple):
         Its Legendre moments are ratios of Bessel functions, here as a continued fraction.
         """
         opening = self.opening
-        ratio_4 = opening / (4 + np.sqrt(25 + opening**2))
-        ratio_3 = opening / (7 + opening * ratio_4)
-        ratio_2 = opening / (5 + opening * ratio_3)
-        taper_1 = opening / (3 + opening * ratio_2)
-        taper_2 = taper_1 * ratio_2
-        taper_3 = taper_2 * ratio_3
-        return Taper(self.is_on, taper_1, taper_2, taper_3)
+        fourth_ratio = opening / (4 + np.sqrt(25 + opening**2))
+        third_ratio = opening / (7 + opening * fourth_ratio)
+        second_ratio = opening / (5 + opening * third_ratio)
+        first_moment = opening / (3 + opening * second_ratio)
+        second_moment = first_moment * second_ratio
+        third_moment = second_moment * third_ratio
+        return Taper(self.is_on, first_moment, second_moment, third_moment)
 
 
 def ring_of(p: Values, apothem: Value, length: Value, direction: Value) -> Ring:
@@ -92,9 +92,10 @@ def crowded_transport(
     transport = saturating(p, straight, length, thermal, field_gain)
     theta_velocity = capped_theta(velocity_theta(p, length, thermal), thermal.vt)
     theta_ring = transport.theta_c + theta_velocity * (field_gain - 1)
-    modulation_ring = transport.modulation * ring.crowding()
+    crowding = ring.crowding()
+    modulation_ring = transport.modulation * crowding
     vclm_ring = transport.modulation_voltage * ring.crowding(p.ring_vclm)
-    widening_ring = p.ring_widen * (ring.crowding() - 1)
+    widening_ring = p.ring_widen * (crowding - 1)
     return transport._replace(
         theta_c=theta_ring,
         modulation=modulation_ring,

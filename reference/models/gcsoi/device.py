@@ -112,7 +112,7 @@ def build(net: Network, p: Values) -> None:
 
     def light_pairs() -> Value:
         unlowered = light[0]._replace(lowering=0)
-        return net.labelled("ld", lambda: multiplication(p, unlowered, thermal, p.bii_low))
+        return net.labelled("ld_ii", lambda: multiplication(p, unlowered, thermal, p.bii_low))
 
     def pairs() -> Value:
         """Each part makes pairs by its share of the voltage. The light one spreads its field."""

@@ -60,7 +60,8 @@ def doped_film(p: Values, channel: Channel, ends: Ends) -> Film:
     pulled = when(p.dibl_hot > 0, lambda: p.dibl_hot * holes * np.log(1 + channel.outer.span.size))
     lowering = _lowering(p, channel, length, ends) + pulled
     lag = np.minimum(p.lag_hot * holes, _MOST_LAG)
-    return Film(ends, length, vt0, slope + p.n_hot * holes, lowering, _law(p, channel, lag))
+    slope_hot = slope + p.n_hot * holes
+    return Film(ends, length, vt0, slope_hot, lowering, _law(p, channel, lag))
 
 
 def light_film(p: Values, channel: Channel, ends: Ends, length: Value, doped: Section) -> Film:
