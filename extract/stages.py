@@ -84,10 +84,10 @@ class Stages:
         values, joint = self._earned(values, joint)
         objective = self._whole(values)
         found = self._search("polish", objective, values, joint, 40, 3e-4)
-        results = self._settled(objective, found, joint)
+        settled = self._settled(objective, found, joint)
         if not self.unearned:  # a choice of terms has seen every size, so its folds would flatter
-            self.folds = self._folds(objective, results[0])
-        return self._guarded(results, joint)
+            self.folds = self._folds(objective, settled[0])
+        return self._guarded(settled, joint)
 
     def _settled(self, objective: Objective, found: Found, joint: list[Unknown]) -> list[Found]:
         """Fit the leakage to the final channel. Near breakdown that moves the drain current too,

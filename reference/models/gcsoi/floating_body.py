@@ -27,6 +27,7 @@ HOT_FILM = (
     Parameter("dibl_hot", 0, "V", 0, 5, "Threshold drop, times that share and ln(1 + Vds)", 0.2),
 )
 _BREAKDOWN_WIDTH = 0.05  # of the loop's gain; it keeps the current finite beyond breakdown
+_MOST_LOOP_GAIN = 30  # far beyond breakdown, where the channel would vanish in the rounding
 _HOLE_POWER = 0.75
 
 
@@ -59,6 +60,5 @@ def add_avalanche(net: Network, p: Values, current: Value, pairs: Value) -> None
 
 def _amplified(gain: Value, pairs: Value) -> Value:
     # This is 1/smooth_positive(1 - gain*pairs), in a form that keeps its digits beyond breakdown.
-    return (
-        (1 + gain) * 4 * smooth_positive(gain * pairs - 1, _BREAKDOWN_WIDTH) / _BREAKDOWN_WIDTH**2
-    )
+    loop_gain = np.minimum(gain * pairs, _MOST_LOOP_GAIN)
+    return (1 + gain) * 4 * smooth_positive(loop_gain - 1, _BREAKDOWN_WIDTH) / _BREAKDOWN_WIDTH**2

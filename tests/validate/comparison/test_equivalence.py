@@ -44,9 +44,16 @@ m3 d g right 0 halo w=10u l=0.08u"""
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_parameter_moves_a_simulated_output(model, library):
-    """One instance of the compiled module for each parameter, beside an unchanged one."""
     base = mosforge.load_card(model).with_every_effect().updated({"lsce": 1e-6, "gleak": 1e-7})
-    declared = base.model.declared
+    idle = idle_parameters(base, library)
+    if model == "gcsoi":  # the slides' charge law, with pairs in the light part at this Vds
+        idle &= idle_parameters(base.updated({"swsmooth": 0, "bii": 3, "bjt": 0}), library)
+    assert idle == {"swtranop"}  # which acts only in a transient: see test_operating_point.py
+
+
+def idle_parameters(base, library):
+    """One instance of the compiled module for each parameter, beside an unchanged one."""
+    model, declared = base.model.name, base.model.declared
     base = base.updated({n: v for n, v in {"wedge": 5e-6, "vgidl": -1}.items() if n in declared})
     stated = {"ad": 3e-12, "as": 3e-12, "pd": 8e-6, "ps": 8e-6}
 
@@ -85,7 +92,6 @@ def test_every_parameter_moves_a_simulated_output(model, library):
         ]
         return np.concatenate([*currents, rest[i].vectors["onoise_spectrum"]])
 
-    idle = [
+    return {
         n for i, n in enumerate(declared, 1) if np.allclose(outputs(i), outputs(0), 1e-7, 1e-19)
-    ]
-    assert idle == ["swtranop"]  # which acts only in a transient: see test_operating_point.py
+    }
