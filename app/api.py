@@ -22,9 +22,9 @@ from .simulate.foreign.opening import ForeignOptions, is_foreign, open_foreign
 
 if TYPE_CHECKING:
     from .extract.fitting import Fit
-    from .extract.scores import Score
-    from .extract.spectrum import Spectrum
-    from .extract.sweep import Sweep
+    from .extract.measured.spectrum import Spectrum
+    from .extract.measured.sweep import Sweep
+    from .extract.scoring.scores import Score
 
 Measured: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str] | Sweep | Spectrum]"
 
@@ -78,7 +78,7 @@ def generate(
         raise InputError("ranges works only with native=True")
     cards, dialects, texts = cards_of(sources), dialect_names(dialect), dict[str, str]()
     if native:
-        from .extract.native.building import build_native
+        from .validate.native.building import build_native
 
         texts, misses = build_native(cards, ranges, dialects)
         for message in misses:
@@ -154,7 +154,7 @@ def score(
     **given: object,
 ) -> "Score":
     """The errors of a card against files, folders or sweeps."""
-    from .extract import scores
+    from .extract.scoring import scores
 
     card = any_device_card(source, None, {})
     result = scores.score(card, _sweeps(card, measurements, given, strict, columns), keep_all)
@@ -163,7 +163,7 @@ def score(
 
 
 def _warn_of_data(result: "Score") -> None:
-    from .extract.verdict import POOR, verdict_of
+    from .extract.scoring.verdict import POOR, verdict_of
 
     screening, verdict = result.screening, verdict_of(result)
     fate = "kept" if screening.keeps_all else "left out"
@@ -181,9 +181,9 @@ def _sweeps(
     strict: bool,
     columns: Mapping[str, str] | None,
 ) -> list["Sweep | Spectrum"]:
+    from .extract.measured.spectrum import Spectrum
+    from .extract.measured.sweep import Sweep
     from .extract.readers import read_measurements
-    from .extract.spectrum import Spectrum
-    from .extract.sweep import Sweep
 
     items = [measurements] if isinstance(measurements, str | os.PathLike) else list(measurements)
     sweeps = [item for item in items if isinstance(item, Sweep | Spectrum)]

@@ -9,9 +9,9 @@ from pathlib import Path
 from unittest.mock import patch
 
 import mosforge
-from mosforge.extract.native.building import build_native
 from mosforge.simulate.drivers.process import SimulationError
 from mosforge.simulate.jobs.workers import Cores
+from mosforge.validate.native.building import build_native
 
 from . import Row
 from .ring import FITTED, NATIVE, RANGES, generated, in_turns, peers

@@ -13,8 +13,8 @@ import mosforge
 from mosforge.codegen.folding import folded_texts
 from mosforge.codegen.library import write_library
 from mosforge.codegen.native.coverage import Ranges
-from mosforge.extract.native.building import build_native
 from mosforge.reference.cards.card import Card
+from mosforge.validate.native.building import build_native
 
 from . import Row
 from .oscillator import (

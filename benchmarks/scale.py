@@ -12,7 +12,7 @@ import numpy as np
 
 import mosforge
 from mosforge.extract.fitting import fit
-from mosforge.extract.sweep import Sweep
+from mosforge.extract.measured.sweep import Sweep
 
 from . import Row
 from .ring import FITTED

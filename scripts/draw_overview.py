@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 import mosforge
+from mosforge.extract.measured.sweep import Sweep
 from mosforge.extract.readers import read_measurements
-from mosforge.extract.sweep import Sweep
 from mosforge.reference.base.arrays import Array
 from mosforge.simulate.drivers.ngspice import find_ngspice
 from mosforge.validate.comparison.compare import TOLERANCES

@@ -14,7 +14,7 @@ import numpy as np
 
 import mosforge
 from mosforge.extract.fitting import Fit
-from mosforge.extract.guard import faults, weakest_spots
+from mosforge.extract.fitting.guard import faults, weakest_spots
 from mosforge.reference.base.tables import text_table
 
 CARDS = Path(__file__).resolve().parent.parent / "netlists" / "cards"

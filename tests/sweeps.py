@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mosforge.extract.sweep import Sweep
+from mosforge.extract.measured.sweep import Sweep
 
 GATE = np.linspace(0, 1.8, 73)
 WIDTH, KP = 10e-6, 3e-4

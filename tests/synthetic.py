@@ -3,7 +3,7 @@
 import numpy as np
 
 import mosforge
-from mosforge.extract.sweep import Sweep
+from mosforge.extract.measured.sweep import Sweep
 
 
 def measure(card, sizes, supply, temps=(27,), body=(0, -0.5, -1), noise=0.005, floor=0.0, seed=1):

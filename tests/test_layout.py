@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from mosforge.released import current_path
 from support import ROOT
 
 # Each row imports only from itself and the rows above. A folder covers those below it that have no
@@ -26,20 +27,24 @@ ORDER = [
     ["simulate/drivers"],
     ["simulate/benches", "simulate/jobs"],
     ["simulate"],
+    ["extract", "extract/measured"],
+    ["extract/readers", "extract/thresholds", "extract/native"],
+    ["extract/screening"],
+    ["extract/scoring"],
+    ["extract/fitting"],
     ["validate/comparison"],
-    ["extract/native"],
+    ["validate/native"],
     ["validate/reports"],
-    ["validate/checks"],
+    ["validate/checks", "validate/differences"],
     ["validate"],
-    ["extract"],
-    ["app/differences"],
     ["app/plotting"],
     ["app"],
 ]
 RANK = {ROOT / folder: rank for rank, row in enumerate(ORDER) for folder in row}
 TOP = [folder for folder in RANK if folder.parent == ROOT]
 FILES = sorted(path for folder in TOP for path in folder.rglob("*.py"))
-RELEASED_PATHS = re.findall(r"^\S+", (ROOT / "tests/data/released/61cc668.txt").read_text(), re.M)
+FIRST_RELEASE = (ROOT / "tests/data/released/61cc668.txt").read_text()
+RELEASED_PATHS = {current_path(path) or path for path in re.findall(r"^\S+", FIRST_RELEASE, re.M)}
 
 
 def dotted(path):

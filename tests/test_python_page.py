@@ -9,7 +9,7 @@ import pytest
 
 import mosforge
 from mosforge.extract.fitting import Estimate, Fit
-from mosforge.extract.scores import Errors, Score
+from mosforge.extract.scoring.scores import Errors, Score
 from mosforge.validate.checks.verdicts import CheckReport, Verdict
 from mosforge.validate.reports.report import Report, Row
 from support import ROOT

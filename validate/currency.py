@@ -15,11 +15,11 @@ from ..reference.cards.card import Card
 from ..reference.cards.variation import NOMINAL
 from ..simulate.drivers.ngspice import find_ngspice
 from ..simulate.jobs.workers import EVERY_CORE, Workers
-from .comparison.native import NativeJob, run_native_job
-from .comparison.native_netlists import has_native, native_jobs
 from .comparison.netlists import read_netlist
 from .comparison.outcome import Outcome
 from .comparison.stored_pairs import pair_faults
+from .native.job import NativeJob, run_native_job
+from .native.netlists import has_native, native_jobs
 
 __all__ = ["library_staleness"]
 

@@ -10,7 +10,6 @@ from ..codegen.folding import FOLDED
 from ..codegen.native.coverage import Ranges
 from ..codegen.native.files import NATIVE
 from ..codegen.spice.dialects import NGSPICE, other_dialects
-from ..extract.native.building import build_native
 from ..reference.base.errors import InputError, suggestion
 from ..reference.cards.card import Card
 from ..simulate.benches.search import Search
@@ -19,8 +18,6 @@ from ..simulate.drivers.process import children_seconds
 from ..simulate.jobs.workers import EVERY_CORE, Workers
 from .comparison.dialect_netlists import subjects_in
 from .comparison.equivalence import Job, run_job
-from .comparison.native import NativeJob, run_native_job
-from .comparison.native_netlists import has_native, native_jobs
 from .comparison.netlists import (
     FORMS,
     SUBCIRCUIT,
@@ -34,6 +31,9 @@ from .comparison.outcome import Outcome
 from .comparison.statements import statement_faults
 from .comparison.stored_modules import module_faults
 from .comparison.stored_pairs import pair_faults
+from .native.building import build_native
+from .native.job import NativeJob, run_native_job
+from .native.netlists import has_native, native_jobs
 from .reports.failure_decks import leave_decks
 from .reports.report import Report
 

@@ -13,10 +13,10 @@ from .options import Commands, add_report_options, add_set_option, number_within
 from .output import IMAGE_ENDINGS
 
 if TYPE_CHECKING:
-    from ..differences.curves import CurveDiff
-    from ..differences.parameters import Change
-    from ..differences.snapshot import Snapshot
     from ..reference.cards.card import Card
+    from ..validate.differences.curves import CurveDiff
+    from ..validate.differences.parameters import Change
+    from ..validate.differences.snapshot import Snapshot
 
 _SIMULATORS = {"ngspice": ["ngspice"] * 2, "vacask": ["vacask"] * 2, "both": ["ngspice", "vacask"]}
 
@@ -93,12 +93,12 @@ def stated_sizes(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..differences.curves import curve_diff
-    from ..differences.parameters import parameter_changes
-    from ..differences.report import diff_report
     from ..reference.base.files import write_files
     from ..reference.cards.card import Card
     from ..simulate.foreign.model import foreign_of
+    from ..validate.differences.curves import curve_diff
+    from ..validate.differences.parameters import parameter_changes
+    from ..validate.differences.report import diff_report
     from ..validate.reports.files import ReportFiles
     from ..validate.reports.report import printable
 
@@ -149,8 +149,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _sides(arguments: argparse.Namespace) -> list["Card | Snapshot"]:
-    from ..differences.snapshot import is_snapshot, read_snapshot
     from ..simulate.foreign.opening import is_foreign
+    from ..validate.differences.snapshot import is_snapshot, read_snapshot
 
     sources = arguments.first, arguments.second
     each = zip(
@@ -167,7 +167,7 @@ def _sides(arguments: argparse.Namespace) -> list["Card | Snapshot"]:
 
 
 def _type_changes(a: "Card | Snapshot", b: "Card | Snapshot") -> list["Change"]:
-    from ..differences.parameters import Change
+    from ..validate.differences.parameters import Change
 
     return [Change("type", a.type, b.type)] * (a.type != b.type)
 

@@ -25,7 +25,7 @@ from .options import (
 
 if TYPE_CHECKING:
     from ..extract.readers import Measurements
-    from ..extract.scores import Score
+    from ..extract.scoring.scores import Score
     from ..reference.cards.card import Card
 
 
@@ -91,8 +91,7 @@ def register(commands: Commands) -> None:
 
 def run_fit(arguments: argparse.Namespace) -> int:
     from ..codegen.sources import card_of
-    from ..extract import report
-    from ..extract.fitting import fit
+    from ..extract.fitting import fit, report
     from ..reference.cards.card_file import format_card
     from ..simulate.foreign.opening import is_foreign
 
@@ -138,9 +137,9 @@ def run_fit(arguments: argparse.Namespace) -> int:
 
 
 def run_score(arguments: argparse.Namespace) -> int:
-    from ..extract import report
-    from ..extract.scores import score
-    from ..extract.survey import data_notes
+    from ..extract.fitting import report
+    from ..extract.measured.survey import data_notes
+    from ..extract.scoring.scores import score
 
     _check_options(arguments)
     (card,) = named_devices([arguments.card], arguments)
@@ -179,7 +178,7 @@ def _finish(
     read: "Measurements",
 ) -> int:
     """The verdict is printed last, where a hurried user looks."""
-    from ..extract.verdict import POOR, verdict_of
+    from ..extract.scoring.verdict import POOR, verdict_of
     from ..reference.base.files import write_files
 
     write_files(files)

@@ -116,9 +116,9 @@ def _native(
     cards: Sequence["Card"], dialects: Sequence[str], arguments: argparse.Namespace
 ) -> tuple[dict[str, str], list[str]]:
     from ..codegen.native.coverage import parse_ranges
-    from ..extract.native.building import build_native
     from ..reference.base.files import check_writable
     from ..simulate.jobs.workers import open_workers
+    from ..validate.native.building import build_native
 
     def progress(line: str) -> None:
         if not arguments.quiet:

@@ -10,8 +10,8 @@ from .foreign import foreign_notes, named_devices
 from .options import note
 
 if TYPE_CHECKING:
+    from ..extract.measured.sweep import Sweep
     from ..extract.readers import Measurements
-    from ..extract.sweep import Sweep
     from ..reference.language.model import Model
 
 _SINGLE = {
@@ -80,7 +80,7 @@ def measurements_from_arguments(
 def simulated_measurements(arguments: argparse.Namespace) -> "Measurements":
     """The curves of one foreign device, at every combination of --w, --l and --temp."""
     from ..extract.readers import Measurements
-    from ..extract.simulated import simulated_sweeps, usual_lengths
+    from ..extract.scoring.simulated import simulated_sweeps, usual_lengths
     from ..reference.base.units import parse_values
 
     if len(arguments.files) > 1 or arguments.bias or arguments.where or arguments.column:

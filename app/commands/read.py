@@ -10,7 +10,7 @@ from .measured import add_measurement_arguments, read_from_arguments
 from .options import Commands
 
 if TYPE_CHECKING:
-    from ..extract.sweep import Sweep
+    from ..extract.measured.sweep import Sweep
 
 
 def register(commands: Commands) -> None:

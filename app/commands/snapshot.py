@@ -27,9 +27,9 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..differences.curves import snapshot_of
-    from ..differences.snapshot import is_snapshot, snapshot_text
     from ..reference.base.files import check_writable, write_files
+    from ..validate.differences.curves import snapshot_of
+    from ..validate.differences.snapshot import is_snapshot, snapshot_text
 
     if not is_snapshot(str(arguments.output)):
         raise InputError(f"{arguments.output}: a snapshot's name must end in .json")

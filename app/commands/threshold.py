@@ -11,7 +11,7 @@ from .options import Commands, number_within, warn
 from .output import emit
 
 if TYPE_CHECKING:
-    from ..extract.sweep import Sweep
+    from ..extract.measured.sweep import Sweep
 
 # Each method's first column, and what it needs of a curve.
 _METHODS = {
@@ -50,7 +50,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..extract.threshold_table import conditions, threshold_table
+    from ..extract.thresholds.threshold_table import conditions, threshold_table
 
     methods = list(_METHODS) if arguments.method == "all" else [arguments.method]
     current = number_within("--current", arguments.current, "A", 1e-15, 1)
@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _text(curves: Sequence["Sweep"], results: Mapping[str, Any]) -> str:
-    from ..extract.grouping import bias, device_label
+    from ..extract.measured.grouping import bias, device_label
     from ..reference.base.tables import text_table
 
     cells = {

@@ -6,11 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..extract.grouping import bias, device_key, device_label, grouped, size_label, transfer_curves
-from ..extract.scores import Pair
-from ..extract.sweep import Sweep
-from ..extract.threshold import ascending
-from ..extract.threshold_table import threshold_at
+from ..extract.measured.grouping import (
+    bias,
+    device_key,
+    device_label,
+    grouped,
+    size_label,
+    transfer_curves,
+)
+from ..extract.measured.sweep import Sweep
+from ..extract.scoring.scores import Pair
+from ..extract.thresholds.threshold import ascending
+from ..extract.thresholds.threshold_table import threshold_at
 from .panel import Panel, Trace
 
 __all__ = ["Pair", "Sheet", "sheets"]

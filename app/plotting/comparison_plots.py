@@ -11,8 +11,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ..extract.scores import Score
-from ..extract.sweep import Sweep
+from ..extract.measured.sweep import Sweep
+from ..extract.scoring.scores import Score
 from ..reference.base.arrays import Array
 from ..reference.base.errors import InputError
 from ..reference.base.files import write_files

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..differences.curves import UNITS, CurveDiff
 from ..simulate.benches.plan import TEMPERATURES
+from ..validate.differences.curves import UNITS, CurveDiff
 from .plots import panels
 
 __all__ = ["diff_figure"]

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..extract.grouping import grouped
-from ..extract.noise import NoiseScore
+from ..extract.fitting.noise import NoiseScore
+from ..extract.measured.grouping import grouped
 from .panel import spread_out
 from .plots import panels
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
-from ..extract.grouping import grouped
+from ..extract.measured.grouping import grouped
 from ..reference.base.arrays import Array
 
 __all__ = ["PALE", "Panel", "Trace", "draw", "length_axis", "spread_out"]

@@ -11,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from ..extract.grouping import bias, device_key, grouped, size_label, transfer_curves
-from ..extract.prediction import modelled
-from ..extract.scores import Pair, Score
-from ..extract.survey import is_nominal, nominal_temperature
-from ..extract.sweep import Sweep
-from ..extract.threshold import ascending
-from ..extract.threshold_table import threshold_at
+from ..extract.measured.grouping import bias, device_key, grouped, size_label, transfer_curves
+from ..extract.measured.survey import is_nominal, nominal_temperature
+from ..extract.measured.sweep import Sweep
+from ..extract.scoring.prediction import modelled
+from ..extract.scoring.scores import Pair, Score
+from ..extract.thresholds.threshold import ascending
+from ..extract.thresholds.threshold_table import threshold_at
 from ..reference.base.arrays import Array
 from ..reference.cards.card import Card
 from .panel import length_axis, spread_out

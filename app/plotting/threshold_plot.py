@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..extract.grouping import bias, grouped, size_label
-from ..extract.sweep import Sweep
+from ..extract.measured.grouping import bias, grouped, size_label
+from ..extract.measured.sweep import Sweep
 from ..reference.base.arrays import Array
 from .panel import length_axis
 from .plots import panels

@@ -18,7 +18,7 @@ from ...reference.physics.constants import EPSILON_OXIDE
 from ...simulate.benches.scattered import Scattered, Spots
 from ...simulate.drivers.ngspice import find_ngspice
 from ...simulate.drivers.process import SimulationError
-from ...validate.comparison.native_errors import LEAST_AMPERES, Target, rms
+from .errors import LEAST_AMPERES, Target, rms
 from .search import Errors, Fitted, search
 
 __all__ = ["SizeFit", "process_of"]

@@ -24,7 +24,7 @@ from ...reference.cards.variation import MISMATCH, MONTE_CARLO
 from ...reference.solving.device import Device
 from ...simulate.benches.scattered import Spots
 from ...simulate.jobs.workers import Workers
-from ...validate.comparison.native_errors import Target
+from .errors import Target
 from .one_size import SizeFit
 
 __all__ = ["fit_response"]

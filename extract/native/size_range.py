@@ -15,7 +15,7 @@ from ...codegen.native.table import Axis, Table, weights
 from ...reference.base.arrays import Array
 from ...reference.cards.card import Card
 from ...simulate.jobs.workers import Workers
-from ...validate.comparison.native import bounds_of
+from .errors import bounds_of
 from .one_size import SizeFit, process_of
 from .search import Fitted
 

@@ -9,9 +9,9 @@ from ...reference.base.errors import InputError
 from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.language.parameters import Parameter
 from ...reference.language.registry import get_model, model_names
-from ..repeats import with_repeats
-from ..spectrum import Spectrum
-from ..sweep import Sweep
+from ..measured.repeats import with_repeats
+from ..measured.spectrum import Spectrum
+from ..measured.sweep import Sweep
 from .assembly import Assembly
 from .folders import FolderSettings, in_folder_names
 from .formats import find_files, read_tables

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...reference.base.arrays import Array
-from ..sweep import Bridge, Sweep
+from ..measured.sweep import Bridge, Sweep
 from .compliance import at_compliance
 from .curves import split_curves
 from .devices import describe_device, identity_of, repeats_in, split_devices

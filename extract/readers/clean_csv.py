@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...reference.base.tables import csv_table
-from ..sweep import Sweep
+from ..measured.sweep import Sweep
 from .table import BESIDE, REPEAT
 
 

@@ -12,7 +12,7 @@ from ...reference.base.units import parse_number
 from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.language.parameters import Parameter
 from ...reference.physics.constants import ZERO_CELSIUS
-from ..sweep import GATE_CHARGE, IONISATION
+from ..measured.sweep import GATE_CHARGE, IONISATION
 from .naming import SKIP, Renames
 from .table import (
     BESIDE,

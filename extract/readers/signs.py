@@ -6,7 +6,7 @@ import numpy as np
 
 from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
-from ..sweep import Sweep
+from ..measured.sweep import Sweep
 from .table import Notes
 
 # Below these, in amperes, noise or leakage may have any sign and follow the gate either way.

@@ -8,7 +8,7 @@ import numpy as np
 from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
 from ...reference.base.units import parse_number
-from ..spectrum import Spectrum
+from ..measured.spectrum import Spectrum
 from .devices import describe_device, identity_of, split_devices
 from .facts import gather_facts
 from .folders import InFolders

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
-from ..sweep import GATE_CHARGE, IONISATION
+from ..measured.sweep import GATE_CHARGE, IONISATION
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000

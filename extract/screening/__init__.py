@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
-from ..grouping import device_key, device_label, grouped, specimen_key, specimen_label
-from ..repeats import copies
-from ..survey import is_nominal, nominal_temperature
-from ..sweep import Sweep
+from ..measured.grouping import device_key, device_label, grouped, specimen_key, specimen_label
+from ..measured.repeats import copies
+from ..measured.survey import is_nominal, nominal_temperature
+from ..measured.sweep import Sweep
 from .bridges import odd_capacitances
 from .neighbours import disagreements, leaky_gates
 from .traits import traits_of

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..sweep import Sweep
-from ..threshold import ascending
+from ..measured.sweep import Sweep, ascending
 from .trend import FEWEST, consensus, sizes_of
 
 __all__ = ["odd_capacitances"]

@@ -5,10 +5,9 @@ from itertools import compress
 
 import numpy as np
 
-from ...reference.base.arrays import Array
-from ..grouping import SIZES, grouped, size_key
-from ..prediction import Mask
-from ..sweep import Sweep
+from ...reference.base.arrays import Array, Mask
+from ..measured.grouping import SIZES, grouped, size_key
+from ..measured.sweep import Sweep
 from .traits import Traits
 from .trend import FEWEST, consensus, sizes_of
 

@@ -7,11 +7,11 @@ from math import nan
 
 import numpy as np
 
-from .. import regions
-from ..grouping import bias, transfer_curves
-from ..selection import leakage_of, wiring_resistances
-from ..sweep import Sweep
-from ..threshold import MOST_LINEAR_DRAIN, ascending, constant_current
+from ..measured import regions
+from ..measured.grouping import bias, transfer_curves
+from ..measured.selection import leakage_of, wiring_resistances
+from ..measured.sweep import Sweep, ascending
+from ..thresholds.threshold import MOST_LINEAR_DRAIN, constant_current
 
 __all__ = ["Traits", "traits_of"]
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ...reference.base.arrays import Array
-from ..grouping import size_key
-from ..prediction import Mask
-from ..sweep import Sweep
+from ...reference.base.arrays import Array, Mask
+from ..measured.grouping import size_key
+from ..measured.sweep import Sweep
 
 __all__ = ["FEWEST", "Trend", "consensus", "sizes_of"]
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import mosforge
-from mosforge.extract.grouping import grouped, specimen_key
+from mosforge.extract.measured.grouping import grouped, specimen_key
+from mosforge.extract.measured.repeats import copies, with_repeats
 from mosforge.extract.readers import read_measurements
-from mosforge.extract.repeats import copies, with_repeats
-from mosforge.extract.scatter import scatter_of
+from mosforge.extract.scoring.scatter import scatter_of
 from mosforge.extract.screening import screen
 from synthetic import measure
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from mosforge.extract.sweep import Bridge
+from mosforge.extract.measured.sweep import Bridge
 from mosforge.plotting.comparison_plots import comparison_figures, overview_figure, write_comparison
 from mosforge.reference.base.errors import InputError
 from sweeps import GATE, sweep_of

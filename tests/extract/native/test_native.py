@@ -19,8 +19,8 @@ from mosforge.simulate.benches.scattered import Spots
 from mosforge.simulate.benches.scattered_vacask import ScatteredVacask
 from mosforge.simulate.drivers.process import SimulationError
 from mosforge.simulate.drivers.vacask import find_vacask
-from mosforge.validate.comparison import native
-from mosforge.validate.comparison.native import NativeJob, run_native_job
+from mosforge.validate.native import job as native
+from mosforge.validate.native.job import NativeJob, run_native_job
 from support import ROOT, TIGHT, bias_deck, drain_current, simulate
 
 DIALECTS = ("ngspice", "vacask", "ltspice", "hspice", "xyce", "spectre")

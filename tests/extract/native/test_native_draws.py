@@ -7,7 +7,7 @@ from pytest import approx
 import mosforge
 from mosforge.codegen.spice.corner_sections import section_in
 from mosforge.validate import runner
-from mosforge.validate.comparison.native import NativeJob, run_native_job
+from mosforge.validate.native.job import NativeJob, run_native_job
 from support import ROOT, simulate
 
 

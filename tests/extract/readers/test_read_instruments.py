@@ -10,12 +10,12 @@ import numpy as np
 import openpyxl
 import pytest
 
+from mosforge.extract.measured.sweep import Bridge
 from mosforge.extract.readers import formats, read_measurements, workbook
 from mosforge.extract.readers.clean_csv import clean_csv
 from mosforge.extract.readers.headings import Vocabulary
 from mosforge.extract.readers.keithley import read_workbook
 from mosforge.extract.readers.table import Notes
-from mosforge.extract.sweep import Bridge
 from mosforge.reference.base.errors import InputError
 from support import ROOT
 

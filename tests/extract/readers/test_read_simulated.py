@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import mosforge
-from mosforge.extract.derived import capacitances_of
+from mosforge.extract.measured.derived import capacitances_of
+from mosforge.extract.measured.regions import least_rise
 from mosforge.extract.readers import read_measurements
 from mosforge.extract.readers.clean_csv import clean_csv
-from mosforge.extract.regions import least_rise
 from simulations import fitted_table
 from synthetic import lengths, measure
 

@@ -4,12 +4,12 @@ import numpy as np
 import openpyxl
 import pytest
 
+from mosforge.extract.measured.sweep import Bridge
 from mosforge.extract.readers import read_measurements
 from mosforge.extract.readers.compliance import at_compliance
 from mosforge.extract.readers.headings import Vocabulary
 from mosforge.extract.readers.statements import in_file_name
 from mosforge.extract.readers.table import Notes, Quantity, Table
-from mosforge.extract.sweep import Bridge
 from mosforge.reference.base.errors import InputError
 
 GATES, DRAINS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25), (0.05, 1.2)

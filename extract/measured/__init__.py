@@ -1,0 +1,1 @@
+"""Measured curves and spectra: what they hold, which belong together, and which readings count."""

@@ -1,0 +1,1 @@
+"""The errors of a device against measurements, and the verdict on them."""

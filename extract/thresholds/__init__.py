@@ -1,0 +1,1 @@
+"""Threshold voltages, extracted from measured curves."""

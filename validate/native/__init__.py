@@ -1,0 +1,1 @@
+"""Native forms, built from a card and then checked in a simulator."""
