@@ -4,31 +4,37 @@ import argparse
 import importlib
 import io
 import os
-import pkgutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import Any
 
-from . import commands as command_modules
+from .commands import COMMANDS
 from .reference.base.errors import MosforgeError
 from .reference.base.version import VERSION
 
-# These come first in the help. Every other module of `commands` with a `register` follows by name.
-_FIRST = ("generate", "validate", "check", "fit", "catalogue", "sweep", "doctor", "figures")
+
+class _Commands(argparse._SubParsersAction):
+    def add_parser(self, name: str, **options: Any) -> Any:
+        return super().add_parser(name, help=COMMANDS[name][1], **options)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(wanted: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
+    """A parser that lists every command, and knows the arguments of those that are `wanted`."""
     parser = argparse.ArgumentParser(
         prog="mosforge",
         description="Generate Verilog-A and SPICE MOSFET models, and check them in a simulator.",
         epilog="Exit status: 0 good, 1 a check failed, 2 bad input or a missing tool.",
     )
     parser.add_argument("--version", action="version", version=f"mosforge {VERSION}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    found = [module.name for module in pkgutil.iter_modules(command_modules.__path__)]
-    for name in dict.fromkeys([*_FIRST, *found]):
-        module = importlib.import_module(f"{command_modules.__name__}.{name}")
-        if hasattr(module, "register"):
-            module.register(commands)
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, action=_Commands
+    )
+    loaded = {module for name, (module, _) in COMMANDS.items() if name in wanted}
+    for name, (module, _) in COMMANDS.items():
+        if module not in loaded:
+            commands.add_parser(name)
+        elif name not in commands.choices:
+            importlib.import_module(f".commands.{module}", __package__).register(commands)
     return parser
 
 
@@ -37,8 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A name that the terminal cannot show must not stop the command.
             stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
     try:
+        arguments = build_parser([w for w in words if not w.startswith("-")][:1]).parse_args(words)
         for path in getattr(arguments, "model_file", ()):
             importlib.import_module(".codegen.sources", __package__).load_model(path)
         status = arguments.run(arguments)

@@ -2,14 +2,16 @@
 
 import argparse
 
+from ..reference.base.tables import text_table
+from ..reference.base.units import format_number
+from ..reference.cards.card_file import format_card
+from ..reference.language.registry import get_model, known_names
 from .options import CARD_HELP, Commands, add_set_option, changed_cards
 
 
 def register(commands: Commands) -> None:
-    commands.add_parser("list", help="list the built-in and installed models").set_defaults(
-        run=list_models
-    )
-    parser = commands.add_parser("show", help="show a model's parameters, or a starter card")
+    commands.add_parser("list").set_defaults(run=list_models)
+    parser = commands.add_parser("show")
     parser.add_argument("source", metavar="MODEL", help=CARD_HELP)
     parser.add_argument("--card", action="store_true", help="print a card with every parameter")
     add_set_option(parser)
@@ -17,18 +19,11 @@ def register(commands: Commands) -> None:
 
 
 def list_models(_: argparse.Namespace) -> int:
-    from ..reference.base.tables import text_table
-    from ..reference.language.registry import get_model, known_names
-
     print(text_table(("model", "device"), ((n, get_model(n).title) for n in known_names())))
     return 0
 
 
 def show(arguments: argparse.Namespace) -> int:
-    from ..reference.base.tables import text_table
-    from ..reference.base.units import format_number
-    from ..reference.cards.card_file import format_card
-
     [card] = changed_cards([arguments.source], arguments.set)
     if arguments.card:
         if str(arguments.source).lower() == card.model.name:  # a stored card keeps its results

@@ -5,7 +5,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ..codegen.verilog_a.module import interleaved_verilog_a
+from ..codegen.verilog_a.openvaf import compile_module
 from ..reference.base.errors import InputError
+from ..reference.base.files import write_files
+from ..simulate.foreign.model import foreign_of
+from ..simulate.jobs.workers import open_workers
+from ..validate.checks.cards import specimen_of
+from ..validate.checks.jobs import check_on
+from ..validate.checks.peers import peer_specimen
+from ..validate.checks.qaspec import qaspec_files
+from ..validate.checks.suite import TESTS
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
 from .options import Commands, add_set_option, add_worker_options
 
@@ -13,7 +23,6 @@ from .options import Commands, add_set_option, add_worker_options
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "check",
-        help="run the Coalition's variants and the benchmark tests on a card",
         description="Test a device's symmetry, smoothness, charges and noise, and that it is the "
         "same when flipped, mirrored or multiplied.",
     )
@@ -40,17 +49,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..codegen.verilog_a.module import interleaved_verilog_a
-    from ..codegen.verilog_a.openvaf import compile_module
-    from ..reference.base.files import write_files
-    from ..simulate.foreign.model import foreign_of
-    from ..simulate.jobs.workers import open_workers
-    from ..validate.checks.cards import specimen_of
-    from ..validate.checks.jobs import check_on
-    from ..validate.checks.peers import peer_specimen
-    from ..validate.checks.qaspec import qaspec_files
-    from ..validate.checks.suite import TESTS
-
     if bool(arguments.card) == bool(arguments.peer):
         raise InputError("name either a CARD or a --peer, and name a card before --set or --only")
     if not 0 < arguments.timeout < 1e6:

@@ -4,14 +4,15 @@ import argparse
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from ..codegen.pair import CORNERS
+from ..extract.corners import Pair, as_pair, from_own_corners, from_shifts, from_sigmas, on_current
 from ..reference.base.errors import InputError
+from ..reference.base.tables import text_table
+from ..reference.cards.card_file import format_card
+from ..reference.solving.device import Device
 from .generate import add_library_options, write
 from .options import CARD_HELP, Commands, changed_cards, note, number_within
-
-if TYPE_CHECKING:
-    from ..extract.corners import Pair
 
 __all__ = ["register", "run"]
 
@@ -19,7 +20,6 @@ __all__ = ["register", "run"]
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "corners",
-        help="make tt, ff, ss, fs and sf for an nMOS and a pMOS, in one file",
         description="Write the library of both cards, and NAME.lib.corners and NAME.sub.corners, "
         "whose sections hold both. The corners come from --vth and --current, or else from the "
         "cards' sigmas, or else from their own ff and ss. In fs, the nMOS is fast.",
@@ -40,10 +40,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..extract.corners import as_pair
-    from ..reference.base.tables import text_table
-    from ..reference.cards.card_file import format_card
-
     if arguments.range and not arguments.native:
         raise InputError("--range works only with --native")
     given = as_pair(changed_cards(arguments.cards, arguments.set))
@@ -61,10 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _cornered(pair: "Pair", arguments: argparse.Namespace) -> "Pair":
-    from ..codegen.pair import CORNERS
-    from ..extract.corners import from_own_corners, from_shifts, from_sigmas
-
+def _cornered(pair: Pair, arguments: argparse.Namespace) -> Pair:
     is_shifted = arguments.vth is not None or arguments.current is not None
     if is_shifted and arguments.sigmas is not None:
         raise InputError("give either --sigmas, or --vth and --current")
@@ -100,11 +93,7 @@ def _share(text: str) -> float:
     return share
 
 
-def _shifts(pair: "Pair") -> Iterator[list[str]]:
-    from ..codegen.pair import CORNERS
-    from ..extract.corners import on_current
-    from ..reference.solving.device import Device
-
+def _shifts(pair: Pair) -> Iterator[list[str]]:
     for corner in CORNERS:
         row = [corner]
         for card in pair:

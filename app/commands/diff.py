@@ -4,19 +4,29 @@ import argparse
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..reference.base.errors import InputError
+from ..reference.base.files import write_files
+from ..reference.base.tables import text_table
+from ..reference.base.units import parse_labelled
+from ..reference.cards.card import Card
+from ..simulate.benches.plan import describe_size
+from ..simulate.drivers.ngspice import find_ngspice
+from ..simulate.drivers.vacask import find_vacask
+from ..simulate.foreign.model import foreign_of
+from ..simulate.foreign.opening import is_foreign
+from ..validate.differences.curves import CurveDiff, curve_diff
+from ..validate.differences.parameters import Change, parameter_changes
+from ..validate.differences.report import diff_report
+from ..validate.differences.snapshot import Snapshot, is_snapshot, read_snapshot
+from ..validate.reports.files import ReportFiles
+from ..validate.reports.report import printable
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
 from .measured import named_values
 from .options import Commands, add_report_options, add_set_option, number_within
 from .output import IMAGE_ENDINGS
-
-if TYPE_CHECKING:
-    from ..reference.cards.card import Card
-    from ..validate.differences.curves import CurveDiff
-    from ..validate.differences.parameters import Change
-    from ..validate.differences.snapshot import Snapshot
 
 _SIMULATORS = {"ngspice": ["ngspice"] * 2, "vacask": ["vacask"] * 2, "both": ["ngspice", "vacask"]}
 
@@ -24,7 +34,6 @@ _SIMULATORS = {"ngspice": ["ngspice"] * 2, "vacask": ["vacask"] * 2, "both": ["n
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "diff",
-        help="compare two devices, ours or foreign, by their curves",
         description="Exits with status 1 if a curve, or a parameter of two cards of one model, "
         "differs by more than the tolerance. --set and --corner apply to both; a size that is set "
         "is used alone.",
@@ -75,11 +84,9 @@ def add_size_option(parser: argparse.ArgumentParser) -> None:
 
 
 def stated_sizes(
-    arguments: argparse.Namespace, cards: Sequence["Card"]
+    arguments: argparse.Namespace, cards: Sequence[Card]
 ) -> tuple[list[dict[str, float]], float | None]:
     """The sizes, if they are not the usual ones, and the supply, if it is stated."""
-    from ..reference.base.units import parse_labelled
-
     sizes = [
         {n: parse_labelled(f"--size {n}", v, "m") for n, v in named_values("--size", size).items()}
         for size in arguments.size
@@ -93,15 +100,6 @@ def stated_sizes(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..reference.base.files import write_files
-    from ..reference.cards.card import Card
-    from ..simulate.foreign.model import foreign_of
-    from ..validate.differences.curves import curve_diff
-    from ..validate.differences.parameters import parameter_changes
-    from ..validate.differences.report import diff_report
-    from ..validate.reports.files import ReportFiles
-    from ..validate.reports.report import printable
-
     stated, output = arguments.tolerance and _tolerance(arguments.tolerance), arguments.output
     if output and output.suffix.lower() not in IMAGE_ENDINGS:
         raise InputError(f"{output}: must end in {', '.join(IMAGE_ENDINGS)}")
@@ -148,10 +146,7 @@ def run(arguments: argparse.Namespace) -> int:
     return report.exit_status
 
 
-def _sides(arguments: argparse.Namespace) -> list["Card | Snapshot"]:
-    from ..simulate.foreign.opening import is_foreign
-    from ..validate.differences.snapshot import is_snapshot, read_snapshot
-
+def _sides(arguments: argparse.Namespace) -> list[Card | Snapshot]:
     sources = arguments.first, arguments.second
     each = zip(
         sources, (arguments.set_a, arguments.set_b), _SIMULATORS[arguments.simulator], strict=True
@@ -166,18 +161,11 @@ def _sides(arguments: argparse.Namespace) -> list["Card | Snapshot"]:
     return [read_snapshot(Path(each)) if is_snapshot(each) else next(cards) for each in sources]
 
 
-def _type_changes(a: "Card | Snapshot", b: "Card | Snapshot") -> list["Change"]:
-    from ..validate.differences.parameters import Change
-
+def _type_changes(a: Card | Snapshot, b: Card | Snapshot) -> list[Change]:
     return [Change("type", a.type, b.type)] * (a.type != b.type)
 
 
-def _evaluator(side: "Card | Snapshot") -> str:
-    from ..reference.cards.card import Card
-    from ..simulate.drivers.ngspice import find_ngspice
-    from ..simulate.drivers.vacask import find_vacask
-    from ..simulate.foreign.model import foreign_of
-
+def _evaluator(side: Card | Snapshot) -> str:
     if not isinstance(side, Card):
         return "snapshot"
     if foreign := foreign_of(side):
@@ -186,8 +174,6 @@ def _evaluator(side: "Card | Snapshot") -> str:
 
 
 def _tolerance(text: str) -> float:
-    from ..reference.base.units import parse_labelled
-
     share = parse_labelled("--tolerance", text.removesuffix("%"))
     if share < 0:
         raise InputError(f"--tolerance is {text}, but cannot be negative")
@@ -198,18 +184,12 @@ def _percent(share: float, sign: str = "") -> str:
     return f"{100 * share:{sign}.3g}%" if math.isfinite(share) else "-"
 
 
-def _parameter_table(changes: list["Change"]) -> str:
-    from ..reference.base.tables import text_table
-
+def _parameter_table(changes: list[Change]) -> str:
     rows = [(c.name, c.first, c.second, c.unit, _percent(c.relative, "+")) for c in changes]
     return text_table(("parameter", "A", "B", "unit", "change"), rows)
 
 
-def _curve_table(curves: "CurveDiff") -> str:
-    import numpy as np
-
-    from ..reference.base.tables import text_table
-    from ..simulate.benches.plan import describe_size
+def _curve_table(curves: CurveDiff) -> str:
 
     rows = []
     for size in curves.sizes:

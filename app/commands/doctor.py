@@ -2,22 +2,20 @@
 
 import argparse
 
+from ..reference.base.tables import text_table
+from ..simulate.drivers.tools import survey
 from .options import Commands
 
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "doctor",
-        help="report which tools were found, what they can do, and how to get the rest",
         description="Exits with status 2 unless both forms can be checked.",
     )
     parser.set_defaults(run=run)
 
 
 def run(_: argparse.Namespace) -> int:
-    from ..reference.base.tables import text_table
-    from ..simulate.drivers.tools import survey
-
     findings = survey()
     rows = [(f.tool, "ok" if f.works else "MISSING", f.detail) for f in findings.values()]
     print(text_table(("tool", "state", "detail"), rows))

@@ -6,15 +6,26 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..codegen.spice.pdk_wrapper import pdk_wrapper
 from ..reference.base.errors import InputError, ModelWarning
+from ..reference.base.files import write_files
+from ..reference.base.tables import text_table
+from ..reference.models.elt import closed_form
+from ..reference.models.elt.calculator import (
+    Layout,
+    check_contact,
+    contact_doubts,
+    extracted_layout,
+    layout_for,
+)
+from ..reference.models.elt.contact import Contact
+from ..reference.models.elt.device import MODEL
+from ..reference.models.elt.pdk import FINGER
+from ..reference.models.elt.roll_off import roll_off_table
 from .options import CARD_HELP, Commands, add_set_option, changed_cards, note, warn
 from .output import emit, plots_of
-
-if TYPE_CHECKING:
-    from ..reference.models.elt.calculator import Layout
-    from ..reference.models.elt.contact import Contact
 
 _SIZES = {
     "api": "apothem of the inner diffusion: half its width",
@@ -33,7 +44,7 @@ _UNKNOWN_MULTIPLIER = (
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("elt", help="size enclosed-layout transistors, and wrap a PDK's")
+    parser = commands.add_parser("elt")
     tools = parser.add_subparsers(title="tools", metavar="TOOL", required=True)
 
     ratio = tools.add_parser("ratio", help="W/L and areas of a layout", description=_LISTS)
@@ -103,8 +114,6 @@ def run_ratio(arguments: argparse.Namespace) -> int:
 
 
 def run_size(arguments: argparse.Namespace) -> int:
-    from ..reference.models.elt.calculator import layout_for
-
     if getattr(arguments, arguments.vary) is not None:
         raise InputError(f"--{arguments.vary} is what is being found; drop it, or change --vary")
     targets, contact = arguments.wanted.split(","), _contact(arguments)
@@ -121,8 +130,6 @@ def run_size(arguments: argparse.Namespace) -> int:
 
 
 def run_rolloff(arguments: argparse.Namespace) -> int:
-    from ..reference.models.elt.roll_off import roll_off_table
-
     [card] = changed_cards([arguments.source], arguments.set)
     table = roll_off_table(card, arguments.l.split(","))
     emit(
@@ -135,10 +142,6 @@ def run_rolloff(arguments: argparse.Namespace) -> int:
 
 
 def run_wrap(arguments: argparse.Namespace) -> int:
-    from ..codegen.spice.pdk_wrapper import pdk_wrapper
-    from ..reference.base.files import write_files
-    from ..reference.models.elt.pdk import FINGER
-
     layout, *others = _layouts(arguments)
     if others:
         raise InputError("a wrapper takes one value of each size, not a list")
@@ -177,9 +180,7 @@ def _add_layout(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, metavar="SIZE", help=f"{text} (one value)")
 
 
-def _contact(arguments: argparse.Namespace) -> "Contact | None":
-    from ..reference.models.elt.contact import Contact
-
+def _contact(arguments: argparse.Namespace) -> Contact | None:
     if arguments.contact is None and arguments.spacing is None:
         return None
     contact = Contact(arguments.contact or 0, arguments.spacing or 0)
@@ -188,9 +189,7 @@ def _contact(arguments: argparse.Namespace) -> "Contact | None":
     return contact
 
 
-def _check_contact(layouts: Sequence["Layout"], contact: "Contact | None") -> None:
-    from ..reference.models.elt.calculator import check_contact, contact_doubts
-
+def _check_contact(layouts: Sequence[Layout], contact: Contact | None) -> None:
     if contact is None:
         advice = "give your process's --contact and --spacing"
         warn(f"{doubt}; {advice}" for doubt in contact_doubts(layouts))
@@ -201,11 +200,8 @@ def _check_contact(layouts: Sequence["Layout"], contact: "Contact | None") -> No
 
 def _layouts(
     arguments: argparse.Namespace, repeats: int = 1, finding_api: bool = False
-) -> list["Layout"]:
+) -> list[Layout]:
     """Every combination of the sizes given."""
-    from ..reference.models.elt.calculator import Layout, extracted_layout
-    from ..reference.models.elt.device import MODEL
-
     given = {name: getattr(arguments, name) for name in _SIZES}
     widths = [] if arguments.w_extracted is None else arguments.w_extracted.split(",")
     if widths and arguments.api is not None:
@@ -222,9 +218,7 @@ def _layouts(
     return [extracted_layout(width, start) for start in layouts for width in widths] or layouts
 
 
-def _report(path: Path | None, layouts: Sequence["Layout"], contact: "Contact | None") -> None:
-    from ..reference.models.elt import closed_form
-
+def _report(path: Path | None, layouts: Sequence[Layout], contact: Contact | None) -> None:
     _check_contact(layouts, contact)
     if not all(closed_form.is_in_range(layout.values) for layout in layouts):
         warn([f"wl_closed may be more than 0.5 % out: {closed_form.RANGE}"])
@@ -241,8 +235,6 @@ def _report(path: Path | None, layouts: Sequence["Layout"], contact: "Contact | 
 
 
 def _text(table: Mapping[str, Any]) -> str:
-    from ..reference.base.tables import text_table
-
     cells = {name: [f"{value:.5g}" for value in column] for name, column in table.items()}
     rows = list(zip(*cells.values(), strict=True))
     if len(rows) == 1:

@@ -3,12 +3,15 @@
 import argparse
 from pathlib import Path
 
+from ..plotting.figures import figures_by_model
+from ..plotting.plots import image_bytes
 from ..reference.base.errors import InputError, suggestion
+from ..reference.base.files import write_files
 from .options import Commands
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("figures", help="redraw the papers' model figures")
+    parser = commands.add_parser("figures")
     parser.add_argument("models", nargs="*", metavar="MODEL", help="default: every model")
     parser.add_argument("-o", "--output", type=Path, default=Path("figures"), metavar="FOLDER")
     parser.add_argument("--format", choices=("png", "svg", "pdf"), default="png")
@@ -16,10 +19,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..plotting.figures import figures_by_model
-    from ..plotting.plots import image_bytes
-    from ..reference.base.files import write_files
-
     known = figures_by_model()
     for model in arguments.models:
         if model not in known:

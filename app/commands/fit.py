@@ -5,9 +5,18 @@ import re
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from ..codegen.sources import card_of
+from ..extract.fitting import fit, report
+from ..extract.measured.survey import data_notes
+from ..extract.readers import Measurements
+from ..extract.scoring.scores import Score, score
+from ..extract.scoring.verdict import POOR, verdict_of
 from ..reference.base.errors import InputError
+from ..reference.base.files import write_files
+from ..reference.cards.card import Card
+from ..reference.cards.card_file import format_card
+from ..simulate.foreign.opening import is_foreign
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
 from .measured import (
     add_measurement_arguments,
@@ -23,16 +32,10 @@ from .options import (
     warn,
 )
 
-if TYPE_CHECKING:
-    from ..extract.readers import Measurements
-    from ..extract.scoring.scores import Score
-    from ..reference.cards.card import Card
-
 
 def register(commands: Commands) -> None:
     fit = commands.add_parser(
         "fit",
-        help="fit one card to measurements of any number of devices",
         description="Fit a model to measured currents, capacitances and noise, and report the "
         "errors and each parameter's uncertainty. No starting values are needed. A foreign "
         "device, FILE:NAME, can stand for the FILES; --l, --w and --temp are then lists.",
@@ -63,7 +66,6 @@ def register(commands: Commands) -> None:
 
     score = commands.add_parser(
         "score",
-        help="state a card's errors against measurements",
         description="Report the errors that fit does, for any card and any measurements.",
     )
     score.add_argument("card", metavar="CARD", help=DEVICE_HELP)
@@ -90,11 +92,6 @@ def register(commands: Commands) -> None:
 
 
 def run_fit(arguments: argparse.Namespace) -> int:
-    from ..codegen.sources import card_of
-    from ..extract.fitting import fit, report
-    from ..reference.cards.card_file import format_card
-    from ..simulate.foreign.opening import is_foreign
-
     def progress(line: str) -> None:
         if not arguments.quiet:
             print(line, file=sys.stderr, flush=True)
@@ -137,10 +134,6 @@ def run_fit(arguments: argparse.Namespace) -> int:
 
 
 def run_score(arguments: argparse.Namespace) -> int:
-    from ..extract.fitting import report
-    from ..extract.measured.survey import data_notes
-    from ..extract.scoring.scores import score
-
     _check_options(arguments)
     (card,) = named_devices([arguments.card], arguments)
     note(foreign_notes(card))
@@ -171,16 +164,13 @@ def _largest_error(arguments: argparse.Namespace) -> float | None:
 
 def _finish(
     arguments: argparse.Namespace,
-    card: "Card",
-    score: "Score",
+    card: Card,
+    score: Score,
     files: dict[Path, str],
     text: str,
-    read: "Measurements",
+    read: Measurements,
 ) -> int:
     """The verdict is printed last, where a hurried user looks."""
-    from ..extract.scoring.verdict import POOR, verdict_of
-    from ..reference.base.files import write_files
-
     write_files(files)
     paths = list(files)
     if arguments.plot:

@@ -4,13 +4,14 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..reference.base.errors import InputError
+from ..reference.cards.card import Card
+from ..simulate.foreign.model import foreign_of
+from ..simulate.foreign.naming import any_card, owns, with_foreign_settings
+from ..simulate.foreign.opening import ForeignOptions, is_foreign
+from ..simulate.foreign.spice_file import parameter_set
 from .options import CORNER, number_within, with_settings
-
-if TYPE_CHECKING:
-    from ..reference.cards.card import Card
 
 __all__ = ["DEVICE_HELP", "add_foreign_options", "foreign_notes", "named_devices"]
 
@@ -45,12 +46,8 @@ def named_devices(
     arguments: argparse.Namespace,
     own: Sequence[Sequence[str]] = (),
     simulators: Sequence[str] = (),
-) -> list["Card"]:
+) -> list[Card]:
     """Each with those `--set` values that it has, and then with its `own`."""
-    from ..simulate.foreign.model import foreign_of
-    from ..simulate.foreign.naming import any_card, owns, with_foreign_settings
-    from ..simulate.foreign.opening import ForeignOptions, is_foreign
-
     if not any(map(is_foreign, sources)):
         for name in (name for name in _FOREIGN_ONLY if getattr(arguments, name)):
             raise InputError(f"--{name} is for a foreign device, which is written FILE:NAME")
@@ -87,16 +84,12 @@ def named_devices(
     return changed
 
 
-def foreign_notes(*cards: "Card") -> list[str]:
-    from ..simulate.foreign.model import foreign_of
-
+def foreign_notes(*cards: Card) -> list[str]:
     found = (note for card in cards if (foreign := foreign_of(card)) for note in foreign.notes)
     return list(dict.fromkeys(found))
 
 
 def _values(files: Sequence[Path], settings: Sequence[str]) -> dict[str, str]:
-    from ..simulate.foreign.spice_file import parameter_set
-
     values = {name: value for path in files for name, value in parameter_set(path).items()}
     for setting in (s for s in settings if not s.startswith(CORNER)):
         name, equals, value = setting.partition("=")

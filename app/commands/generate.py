@@ -4,9 +4,17 @@ import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING
 
+from ..codegen.folding import folded_texts
+from ..codegen.library import write_library
+from ..codegen.native.coverage import parse_ranges
+from ..codegen.scaling import parse_scale
+from ..codegen.spice.dialects import dialect_names
 from ..reference.base.errors import InputError
+from ..reference.base.files import check_writable
+from ..reference.cards.card import Card
+from ..simulate.jobs.workers import open_workers
+from ..validate.currency import library_staleness
 from .options import (
     CARD_HELP,
     Commands,
@@ -18,14 +26,10 @@ from .options import (
     warn,
 )
 
-if TYPE_CHECKING:
-    from ..reference.cards.card import Card
-
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "generate",
-        help="write Verilog-A, OSDI and SPICE files for cards",
         description="Write NAME.sub and NAME.lib for each card, and MODEL.va and MODEL.osdi for "
         "each model.",
     )
@@ -77,9 +81,6 @@ def add_library_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..codegen.folding import folded_texts
-    from ..codegen.spice.dialects import dialect_names
-
     if arguments.range and not arguments.native:
         raise InputError("--range works only with --native")
     cards = changed_cards(arguments.cards, arguments.set)
@@ -95,13 +96,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def write(
-    cards: Sequence["Card"], arguments: argparse.Namespace, beside: dict[str, str], pair: str = ""
+    cards: Sequence[Card], arguments: argparse.Namespace, beside: dict[str, str], pair: str = ""
 ) -> None:
     """The library that the options of `add_library_options` ask for."""
-    from ..codegen.library import write_library
-    from ..codegen.scaling import parse_scale
-    from ..codegen.spice.dialects import dialect_names
-
     dialects, compiled = dialect_names(arguments.dialect), not arguments.no_osdi
     scale = parse_scale(arguments.scale)
     texts, misses = _native(cards, dialects, arguments) if arguments.native else ({}, [])
@@ -113,28 +110,20 @@ def write(
 
 
 def _native(
-    cards: Sequence["Card"], dialects: Sequence[str], arguments: argparse.Namespace
+    cards: Sequence[Card], dialects: Sequence[str], arguments: argparse.Namespace
 ) -> tuple[dict[str, str], list[str]]:
-    from ..codegen.native.coverage import parse_ranges
-    from ..reference.base.files import check_writable
-    from ..simulate.jobs.workers import open_workers
-    from ..validate.native.building import build_native
-
     def progress(line: str) -> None:
         if not arguments.quiet:
             print(line, file=sys.stderr, flush=True)
+
+    from ..validate.native.building import build_native  # only --native waits for SciPy
 
     check_writable(arguments.output, is_folder=True)
     with open_workers(arguments.scheduler, arguments.jobs) as workers:
         return build_native(cards, parse_ranges(arguments.range), dialects, workers, progress)
 
 
-def _check(cards: Sequence["Card"], dialects: Sequence[str], arguments: argparse.Namespace) -> int:
-    from ..codegen.native.coverage import parse_ranges
-    from ..codegen.scaling import parse_scale
-    from ..simulate.jobs.workers import open_workers
-    from ..validate.currency import library_staleness
-
+def _check(cards: Sequence[Card], dialects: Sequence[str], arguments: argparse.Namespace) -> int:
     with open_workers(arguments.scheduler, arguments.jobs) as workers:
         found = library_staleness(
             *(cards, arguments.output, arguments.osdi_dir, dialects, arguments.leftovers),

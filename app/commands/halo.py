@@ -4,22 +4,23 @@ import argparse
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..reference.base.errors import InputError
+from ..reference.base.tables import text_table
 from ..reference.base.units import parse_labelled, parse_list
+from ..reference.cards.card import Card
+from ..reference.models.halo import analysis
+from ..simulate.jobs.workers import open_workers
 from .options import Commands, add_set_option, add_worker_options, changed_cards, warn
 from .output import emit, plots_of
-
-if TYPE_CHECKING:
-    from ..reference.cards.card import Card
 
 _PAPERS_LENGTHS = "0.4u,1.5u"
 _MOST_LENGTHS = 1000
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("halo", help="gm of a halo device: its peakiness and its spread")
+    parser = commands.add_parser("halo")
     analyses = parser.add_subparsers(title="analyses", metavar="ANALYSIS", required=True)
 
     def add(run: Callable[..., int], summary: str, lengths: str | None) -> argparse.ArgumentParser:
@@ -63,8 +64,6 @@ def register(commands: Commands) -> None:
 
 
 def peakiness(arguments: argparse.Namespace) -> int:
-    from ..reference.models.halo import analysis
-
     card, lengths, vg = _inputs(arguments)
     table = analysis.peakiness(card, lengths, vg)
     title = f"{card.name}: gm over gm at 3 V; eq. 12 at vg = {vg:g} V, the device at its peak"
@@ -78,8 +77,6 @@ def peakiness(arguments: argparse.Namespace) -> int:
 
 
 def variance(arguments: argparse.Namespace) -> int:
-    from ..reference.models.halo import analysis
-
     card, lengths, vg = _inputs(arguments)
     sigmas = _sigmas(card, arguments.sigma)
     table = analysis.variance(card, lengths, vg, sigmas)
@@ -94,9 +91,6 @@ def variance(arguments: argparse.Namespace) -> int:
 
 
 def montecarlo(arguments: argparse.Namespace) -> int:
-    from ..reference.models.halo import analysis
-    from ..simulate.jobs.workers import open_workers
-
     card, lengths, vg = _inputs(arguments)
     sigmas = _sigmas(card, arguments.sigma)
     at_length = partial(
@@ -116,9 +110,7 @@ def montecarlo(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _inputs(arguments: argparse.Namespace) -> tuple["Card", list[float], float]:
-    from ..reference.models.halo import analysis
-
+def _inputs(arguments: argparse.Namespace) -> tuple[Card, list[float], float]:
     [card] = changed_cards([arguments.source], arguments.set)
     if arguments.lengths is None:
         lengths = analysis.default_lengths(card).tolist()
@@ -131,9 +123,7 @@ def _inputs(arguments: argparse.Namespace) -> tuple["Card", list[float], float]:
     return card, lengths, analysis.gate_voltage(card, vg)
 
 
-def _sigmas(card: "Card", settings: list[str]) -> dict[str, float]:
-    from ..reference.models.halo import analysis
-
+def _sigmas(card: Card, settings: list[str]) -> dict[str, float]:
     if unused := [name for name in card.deviations if name not in analysis.CARD_THRESHOLDS]:
         warn([f"eq. 16 leaves out the card's sigma of {', '.join(unused)}; see --sigma"])
     changes = {}
@@ -150,8 +140,6 @@ def _conditions(vg: float, sigmas: Mapping[str, float]) -> str:
 
 
 def _text(title: str, table: Mapping[str, Any], style: str) -> str:
-    from ..reference.base.tables import text_table
-
     rows = (
         [f"{length * 1e6:.4g}", *(format(value, style) for value in values)]
         for length, *values in zip(*table.values(), strict=True)

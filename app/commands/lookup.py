@@ -4,7 +4,10 @@ import argparse
 import re
 from pathlib import Path
 
+from ..lookup_files import check_destinations, is_chart, write_table
 from ..reference.base.units import parse_values
+from ..simulate.jobs.workers import open_workers
+from ..simulate.lookup import AXES, lookup_table
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
 from .options import (
     Commands,
@@ -28,7 +31,6 @@ _AXES = {
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "lookup",
-        help="write gm/Id tables or charts",
         description="Tabulate the reference in the layout of pygmid and Murmann's starter kit. "
         "Each axis is a value, a list or START:STOP:STEP. Voltages are magnitudes, for a pMOS too.",
     )
@@ -57,10 +59,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..lookup_files import check_destinations, is_chart, write_table
-    from ..simulate.jobs.workers import open_workers
-    from ..simulate.lookup import AXES, lookup_table
-
     check_destinations(arguments.output)
     settings = arguments.set
     [card] = named_devices(

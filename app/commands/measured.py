@@ -3,16 +3,15 @@
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from ..extract.measured.sweep import Sweep
+from ..extract.readers import Measurements, read_measurements
+from ..extract.scoring.simulated import simulated_sweeps, usual_lengths
 from ..reference.base.errors import InputError
+from ..reference.base.units import parse_values
+from ..reference.language.model import MOSFET_TERMINALS, Model
 from .foreign import foreign_notes, named_devices
 from .options import note
-
-if TYPE_CHECKING:
-    from ..extract.measured.sweep import Sweep
-    from ..extract.readers import Measurements
-    from ..reference.language.model import Model
 
 _SINGLE = {
     "w": "gate width, such as 10u",
@@ -45,19 +44,14 @@ def add_measurement_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_from_arguments(
-    arguments: argparse.Namespace, model: "Model | None" = None
-) -> list["Sweep"]:
+def read_from_arguments(arguments: argparse.Namespace, model: Model | None = None) -> list[Sweep]:
     """The sweeps for `model`, or for any built-in one. What was assumed goes to standard error."""
     return measurements_from_arguments(arguments, model).sweeps
 
 
 def measurements_from_arguments(
-    arguments: argparse.Namespace, model: "Model | None", with_spectra: bool = False
-) -> "Measurements":
-    from ..extract.readers import read_measurements
-    from ..reference.language.model import MOSFET_TERMINALS
-
+    arguments: argparse.Namespace, model: Model | None, with_spectra: bool = False
+) -> Measurements:
     given = named_values("--geometry", arguments.geometry) | named_values("--bias", arguments.bias)
     for name in _SINGLE:
         value = getattr(arguments, name)
@@ -77,12 +71,8 @@ def measurements_from_arguments(
     return measurements
 
 
-def simulated_measurements(arguments: argparse.Namespace) -> "Measurements":
+def simulated_measurements(arguments: argparse.Namespace) -> Measurements:
     """The curves of one foreign device, at every combination of --w, --l and --temp."""
-    from ..extract.readers import Measurements
-    from ..extract.scoring.simulated import simulated_sweeps, usual_lengths
-    from ..reference.base.units import parse_values
-
     if len(arguments.files) > 1 or arguments.bias or arguments.where or arguments.column:
         raise InputError("a foreign device stands for all measurements: give no other file or bias")
     own = [f"{n}={getattr(arguments, n)}" for n in ("m", "type") if getattr(arguments, n)]

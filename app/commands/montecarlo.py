@@ -3,6 +3,11 @@
 import argparse
 from typing import Any
 
+from ..reference.base.tables import text_table
+from ..reference.cards.draws import section_of
+from ..reference.solving.device import Device
+from ..simulate.jobs.workers import open_workers
+from ..simulate.monte_carlo import STATISTICS, monte_carlo
 from .options import Commands, add_worker_options, changed_cards, warn
 from .output import emit
 from .sweep import add_sweep_arguments, bias_columns, bias_grid, shown
@@ -11,7 +16,6 @@ from .sweep import add_sweep_arguments, bias_columns, bias_grid, shown
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "montecarlo",
-        help="the spread of the reference over random draws of a card's process and mismatch",
         description="Mean, standard deviation and percentiles at each bias. Biases are given as "
         "for sweep.",
     )
@@ -28,12 +32,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..reference.base.tables import text_table
-    from ..reference.cards.draws import section_of
-    from ..reference.solving.device import Device
-    from ..simulate.jobs.workers import open_workers
-    from ..simulate.monte_carlo import STATISTICS, monte_carlo
-
     [card] = changed_cards([arguments.source], arguments.set)
     warn(Device(card).advice)
     grid, draws, seed = bias_grid(arguments, card), arguments.draws, arguments.seed

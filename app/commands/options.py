@@ -4,12 +4,12 @@ import argparse
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
+from ..codegen.sources import cards_of
 from ..reference.base.errors import InputError
-
-if TYPE_CHECKING:
-    from ..reference.cards.card import Card
+from ..reference.cards.card import Card
+from ..reference.language.parameters import Parameter
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 CARD_HELP = "a card file; or for its defaults, a model's name or your own model's .py file"
@@ -88,14 +88,12 @@ def add_worker_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def changed_cards(sources: Sequence[str], settings: Sequence[str]) -> list["Card"]:
+def changed_cards(sources: Sequence[str], settings: Sequence[str]) -> list[Card]:
     """The cards named, each with those of the `--set` values that its model has."""
-    from ..codegen.sources import cards_of
-
     return with_settings(cards_of(dict.fromkeys(sources)), settings)
 
 
-def with_settings(cards: Sequence["Card"], settings: Sequence[str]) -> list["Card"]:
+def with_settings(cards: Sequence[Card], settings: Sequence[str]) -> list[Card]:
     corners = {s.removeprefix(CORNER) for s in settings if s.startswith(CORNER)}
     if len(corners) > 1:
         raise InputError("--corner can be given only once")
@@ -116,8 +114,6 @@ def with_settings(cards: Sequence["Card"], settings: Sequence[str]) -> list["Car
 
 
 def number_within(option: str, given: str | float, unit: str, low: float, high: float) -> float:
-    from ..reference.language.parameters import Parameter
-
     return Parameter(option, low, unit, low, high, "").parse(given)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..reference.base.errors import InputError
 from ..reference.base.files import write_files
+from ..reference.base.tables import csv_table
 
 IMAGE_ENDINGS = (".png", ".svg", ".pdf")
 
@@ -18,8 +19,6 @@ def emit(
     text: Callable[[], str] | None = None,
 ) -> None:
     """`csv` is columns, or makes the CSV. With no `path`, `text` is printed, or else the CSV."""
-    from ..reference.base.tables import csv_table
-
     as_csv = csv if callable(csv) else lambda: csv_table(csv)
     if path is None:
         print(text() + "\n" if text else as_csv(), end="")

@@ -3,27 +3,26 @@
 import argparse
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from ..extract.measured.sweep import Sweep
+from ..extract.readers.clean_csv import clean_csv, reading_name
 from ..reference.base.errors import InputError
+from ..reference.base.files import write_files
+from ..reference.base.tables import text_table
+from ..reference.base.text import one_line
+from ..reference.base.units import format_number
 from .measured import add_measurement_arguments, read_from_arguments
 from .options import Commands
 
-if TYPE_CHECKING:
-    from ..extract.measured.sweep import Sweep
-
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("read", help="show what is understood of measurement files")
+    parser = commands.add_parser("read")
     add_measurement_arguments(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write one clean .csv")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..extract.readers.clean_csv import clean_csv
-    from ..reference.base.files import write_files
-
     output = arguments.output
     if output and output.suffix.lower() != ".csv":
         raise InputError(f"{output}: must end in .csv")
@@ -38,12 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _summary(sweeps: list["Sweep"]) -> str:
-    from ..extract.readers.clean_csv import reading_name
-    from ..reference.base.tables import text_table
-    from ..reference.base.text import one_line
-    from ..reference.base.units import format_number
-
+def _summary(sweeps: list[Sweep]) -> str:
     devices: dict[tuple[str, str, str], list[Sweep]] = {}
     for sweep in sweeps:
         sizes = " ".join(f"{name}={format_number(size)}" for name, size in sweep.geometry.items())

@@ -5,22 +5,26 @@ import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from ..reference.base.errors import InputError
+from ..reference.base.tables import text_table
 from ..reference.base.units import parse_list
+from ..reference.models.rsce import earlier, inverse, paper
+from ..reference.models.rsce.doping import Profile
+from ..reference.models.rsce.paper import Setup
+from ..reference.models.rsce.shape import describe
+from ..reference.models.rsce.threshold_file import read_thresholds
 from .options import Commands, add_set_option, changed_cards, number_within, warn
 from .output import emit, plots_of
-
-if TYPE_CHECKING:
-    from ..reference.models.rsce.doping import Profile
-    from ..reference.models.rsce.paper import Setup
 
 _MOST_POINTS = 1000
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser("rsce", help="threshold against length, and the doping behind it")
+    parser = commands.add_parser("rsce")
     tasks = parser.add_subparsers(dest="task", metavar="TASK", required=True)
 
     def task(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
@@ -53,9 +57,6 @@ def register(commands: Commands) -> None:
 
 
 def run_vth(arguments: argparse.Namespace) -> int:
-    import numpy as np
-
-    from ..reference.models.rsce import earlier, paper
 
     profile, setup, _ = _inputs(arguments)
     length = np.geomspace(0.2e-6, 10e-6, 25)
@@ -76,9 +77,6 @@ def run_vth(arguments: argparse.Namespace) -> int:
 
 
 def run_potential(arguments: argparse.Namespace) -> int:
-    import numpy as np
-
-    from ..reference.models.rsce import paper
 
     profile, setup, values = _inputs(arguments)
     length, vgs = values["l"], number_within("--vgs", arguments.vgs, "V", -5, 5)
@@ -92,9 +90,6 @@ def run_potential(arguments: argparse.Namespace) -> int:
 
 
 def run_current(arguments: argparse.Namespace) -> int:
-    import numpy as np
-
-    from ..reference.models.rsce import paper
 
     profile, setup, values = _inputs(arguments)
     vth = float(paper.threshold(profile, values["l"], setup))
@@ -113,8 +108,6 @@ def run_current(arguments: argparse.Namespace) -> int:
 
 
 def run_shape(arguments: argparse.Namespace) -> int:
-    from ..reference.models.rsce.shape import describe
-
     profile, setup, _ = _inputs(arguments)
     found = describe(profile, setup)
     if not found.roll_up:
@@ -126,11 +119,6 @@ def run_shape(arguments: argparse.Namespace) -> int:
 
 
 def run_fit(arguments: argparse.Namespace) -> int:
-    import numpy as np
-
-    from ..reference.base.tables import text_table
-    from ..reference.models.rsce import earlier, inverse
-    from ..reference.models.rsce.threshold_file import read_thresholds
 
     _, setup, _ = _inputs(arguments)
     noise = inverse.MODEL_ERROR
@@ -165,10 +153,7 @@ def run_fit(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _inputs(arguments: argparse.Namespace) -> tuple["Profile", "Setup", Mapping[str, float]]:
-    from ..reference.models.rsce.doping import Profile
-    from ..reference.models.rsce.paper import Setup
-
+def _inputs(arguments: argparse.Namespace) -> tuple[Profile, Setup, Mapping[str, float]]:
     [card] = changed_cards([arguments.card], arguments.set)
     if card.model.name != "rsce" or card.polarity < 0:
         raise InputError(f"{arguments.card}: must be an nmos card of the model rsce")

@@ -2,19 +2,24 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from ..reference.base.errors import InputError, suggestion
+from ..reference.base.number_table import read_columns
+from ..reference.base.tables import csv_table
+from ..reference.base.units import parse_number, parse_values
+from ..reference.cards.card import Card
+from ..reference.language.registry import get_model
+from ..reference.models.rseries.analysis import approximation_error, drive, resistances_from_slopes
+from ..reference.models.rseries.process import Junction, series_resistance
 from .options import Commands, add_set_option, changed_cards
-
-if TYPE_CHECKING:
-    from ..reference.cards.card import Card
+from .output import emit
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add_parser(
-        "rseries", help="series resistance: from the process, and its cost"
-    )
+    parser = commands.add_parser("rseries")
     tasks = parser.add_subparsers(title="tasks", metavar="TASK", required=True)
 
     process = tasks.add_parser("process", help="resistance from the doping gradient (eq. 1 to 5)")
@@ -46,13 +51,7 @@ def register(commands: Commands) -> None:
 
 
 def run_process(arguments: argparse.Namespace) -> int:
-    import numpy as np
-
     from ..plotting.figures.rseries import resistance_figure
-    from ..reference.base.tables import csv_table
-    from ..reference.base.units import parse_number, parse_values
-    from ..reference.models.rseries.process import Junction, series_resistance
-    from .output import emit
 
     stated: dict[str, Any] = {"gradient": np.array(parse_values("--gradient", arguments.gradient))}
     for setting in arguments.set:
@@ -77,11 +76,6 @@ def run_process(arguments: argparse.Namespace) -> int:
 
 def run_slopes(arguments: argparse.Namespace) -> int:
     from ..plotting.figures.rseries import slopes_figure
-    from ..reference.base.number_table import read_columns
-    from ..reference.base.tables import csv_table
-    from ..reference.language.registry import get_model
-    from ..reference.models.rseries.analysis import resistances_from_slopes
-    from .output import emit
 
     model = get_model("rseries")
     width, ec = (
@@ -108,24 +102,15 @@ def run_slopes(arguments: argparse.Namespace) -> int:
 
 
 def run_drive(arguments: argparse.Namespace) -> int:
-    from ..reference.models.rseries.analysis import drive
-
     return _over_biases(arguments, drive)
 
 
 def run_error(arguments: argparse.Namespace) -> int:
-    from ..reference.models.rseries.analysis import approximation_error
-
     return _over_biases(arguments, approximation_error)
 
 
 def _over_biases(arguments: argparse.Namespace, analyse: Any) -> int:
-    import numpy as np
-
     from ..plotting.figures.rseries import bias_figure
-    from ..reference.base.tables import csv_table
-    from ..reference.base.units import parse_values
-    from .output import emit
 
     axes = parse_values("--vg", arguments.vg, "V"), parse_values("--vd", arguments.vd, "V")
     if min(axes[1]) <= 0:
@@ -137,7 +122,7 @@ def _over_biases(arguments: argparse.Namespace, analyse: Any) -> int:
     return 0
 
 
-def _card(arguments: argparse.Namespace) -> "Card":
+def _card(arguments: argparse.Namespace) -> Card:
     [card] = changed_cards([arguments.card], arguments.set)
     if card.model.name != "rseries":
         raise InputError(f"{arguments.card}: is a card of {card.model.name}, not of rseries")

@@ -4,6 +4,9 @@ import argparse
 from pathlib import Path
 
 from ..reference.base.errors import InputError
+from ..reference.base.files import check_writable, write_files
+from ..validate.differences.curves import snapshot_of
+from ..validate.differences.snapshot import is_snapshot, snapshot_text
 from .diff import add_size_option, stated_sizes
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
 from .options import Commands, add_set_option, note
@@ -14,7 +17,6 @@ __all__ = ["register", "run"]
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "snapshot",
-        help="store a device's curves, for diff to compare with later",
         description="Store the currents, conductances, capacitances and noise that diff compares. "
         "The file can then be either side of diff.",
     )
@@ -27,10 +29,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..reference.base.files import check_writable, write_files
-    from ..validate.differences.curves import snapshot_of
-    from ..validate.differences.snapshot import is_snapshot, snapshot_text
-
     if not is_snapshot(str(arguments.output)):
         raise InputError(f"{arguments.output}: a snapshot's name must end in .json")
     check_writable(arguments.output)

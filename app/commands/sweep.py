@@ -4,16 +4,19 @@ import argparse
 import math
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
+
+from ..reference.base.arrays import Array
 from ..reference.base.errors import InputError, suggestion
+from ..reference.base.tables import csv_table
 from ..reference.base.units import MOST_POINTS, parse_values
+from ..reference.cards.card import Card
+from ..simulate.foreign.device import device_of
 from .foreign import add_foreign_options, foreign_notes, named_devices
 from .options import CARD_HELP, Commands, add_set_option, note, warn
-
-if TYPE_CHECKING:
-    from ..reference.base.arrays import Array
-    from ..reference.cards.card import Card
+from .output import emit
 
 AXES = {"vd": "V", "vg": "V", "vs": "V", "vb": "V", "temp": "°C"}
 
@@ -21,7 +24,6 @@ AXES = {"vd": "V", "vg": "V", "vs": "V", "vb": "V", "temp": "°C"}
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "sweep",
-        help="evaluate a card or a foreign device over biases, as CSV or a plot",
         description="Each bias is a value, a list (0.05,1.2) or START:STOP:STEP, and every "
         "combination is evaluated. With no range given, the gate is swept.",
     )
@@ -56,10 +58,8 @@ def add_sweep_arguments(parser: argparse.ArgumentParser, show: str) -> None:
     )
 
 
-def bias_grid(arguments: argparse.Namespace, card: "Card") -> dict[str, "Array"]:
+def bias_grid(arguments: argparse.Namespace, card: Card) -> dict[str, Array]:
     """Every combination of the biases asked for, with the longest axis last."""
-    import numpy as np
-
     model, supply = card.model, card.polarity * card.supply
     names = [*(f"v{terminal}" for terminal in model.terminals), "temp"]
     stated = {name: getattr(arguments, name) for name in AXES if getattr(arguments, name)}
@@ -81,21 +81,17 @@ def bias_grid(arguments: argparse.Namespace, card: "Card") -> dict[str, "Array"]
     )
 
 
-def shown(arguments: argparse.Namespace, card: "Card") -> list[str]:
+def shown(arguments: argparse.Namespace, card: Card) -> list[str]:
     if not card.model.is_mosfet:
         return (arguments.show or "").replace(",", " ").split() or [f"i{card.model.terminals[0]}"]
     return (arguments.show or arguments.usually_shown).lower().replace(",", " ").split() or ["id"]
 
 
-def bias_columns(card: "Card", grid: dict[str, "Array"]) -> dict[str, "Array"]:
+def bias_columns(card: Card, grid: dict[str, Array]) -> dict[str, Array]:
     return {name: grid[name] for name in (*(f"v{t}" for t in card.model.terminals), "temp")}
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..reference.base.tables import csv_table
-    from ..simulate.foreign.device import device_of
-    from .output import emit
-
     [card] = named_devices([arguments.source], arguments)
     note(foreign_notes(card))
     device = device_of(card, lambda message: warn([message]))

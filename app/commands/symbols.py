@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path, PurePath
 
+from ..codegen.schematic.symbols import symbol_texts
+from ..reference.base.files import write_files
 from .options import CARD_HELP, Commands, add_set_option, changed_cards, note, warn
 
 _ENDINGS = {"verilog-a": "lib", "subcircuit": "sub", "native": "native.sub"}
@@ -15,7 +17,6 @@ _COMPATIBILITY = (
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "symbols",
-        help="write xschem and KiCad symbols for cards",
         description="Write NAME.sym for xschem and NAME.kicad_sym for KiCad. Both place the "
         "subcircuit that `generate` writes.",
     )
@@ -39,9 +40,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..codegen.schematic.symbols import symbol_texts
-    from ..reference.base.files import write_files
-
     cards, ending = changed_cards(arguments.cards, arguments.set), _ENDINGS[arguments.form]
     netlists = arguments.netlists or arguments.output.resolve()
     texts = symbol_texts(cards, netlists, ending)

@@ -4,14 +4,15 @@ import argparse
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..extract.measured.grouping import bias, device_label
+from ..extract.measured.sweep import Sweep
+from ..extract.thresholds.threshold_table import conditions, threshold_table
+from ..reference.base.tables import text_table
 from .measured import add_measurement_arguments, read_from_arguments
 from .options import Commands, number_within, warn
 from .output import emit
-
-if TYPE_CHECKING:
-    from ..extract.measured.sweep import Sweep
 
 # Each method's first column, and what it needs of a curve.
 _METHODS = {
@@ -34,7 +35,10 @@ _SHOWN = {
 
 def register(commands: Commands) -> None:
     summary = "threshold voltages of measured devices"
-    parser = commands.add_parser("threshold", help=summary, description=summary)
+    parser = commands.add_parser(
+        "threshold",
+        description=summary,
+    )
     add_measurement_arguments(parser)
     parser.add_argument("--method", choices=(*_METHODS, "all"), default="all", help="default: all")
     for option, default, metavar, text in (
@@ -50,8 +54,6 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..extract.thresholds.threshold_table import conditions, threshold_table
-
     methods = list(_METHODS) if arguments.method == "all" else [arguments.method]
     current = number_within("--current", arguments.current, "A", 1e-15, 1)
     vds = abs(number_within("--vds", arguments.vds, "V", -1000, 1000))
@@ -72,10 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _text(curves: Sequence["Sweep"], results: Mapping[str, Any]) -> str:
-    from ..extract.measured.grouping import bias, device_label
-    from ..reference.base.tables import text_table
-
+def _text(curves: Sequence[Sweep], results: Mapping[str, Any]) -> str:
     cells = {
         "device": [device_label(curve) for curve in curves],
         "Vds (V)": [f"{bias(curve, 'd'):g}" for curve in curves],

@@ -3,9 +3,20 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from ..codegen.native.coverage import parse_ranges
+from ..codegen.spice.dialects import dialect_names
 from ..reference.base.errors import InputError
+from ..reference.base.files import check_writable
+from ..reference.language.registry import model_names
+from ..simulate.benches.search import Search
+from ..simulate.jobs.workers import open_workers
+from ..validate.comparison.netlists import FORMS, cards_in
+from ..validate.comparison.outcome import Outcome
+from ..validate.comparison.stored_modules import rebuild_modules
+from ..validate.reports.failure_decks import DEFAULT_FOLDER
+from ..validate.reports.files import ReportFiles
+from ..validate.runner import validate
 from .options import (
     CARD_HELP,
     Commands,
@@ -19,14 +30,10 @@ from .options import (
     with_settings,
 )
 
-if TYPE_CHECKING:
-    from ..validate.comparison.outcome import Outcome
-
 
 def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "validate",
-        help="run the generated forms in a simulator and compare them with the reference",
         description="Compare DC currents, admittances, noise, charge and outputs with the "
         "reference. With no CARD, check every built-in model, or all in the --netlists folder.",
     )
@@ -73,19 +80,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..codegen.native.coverage import parse_ranges
-    from ..codegen.spice.dialects import dialect_names
-    from ..reference.base.files import check_writable
-    from ..reference.language.registry import model_names
-    from ..simulate.benches.search import Search
-    from ..simulate.jobs.workers import open_workers
-    from ..validate.comparison.netlists import FORMS, cards_in
-    from ..validate.comparison.stored_modules import rebuild_modules
-    from ..validate.reports.failure_decks import DEFAULT_FOLDER
-    from ..validate.reports.files import ReportFiles
-    from ..validate.runner import validate
-
-    def progress(done: int, total: int, outcome: "Outcome") -> None:
+    def progress(done: int, total: int, outcome: Outcome) -> None:
         if not arguments.quiet:
             what = f"{outcome.card} ({outcome.variant}), {outcome.form} in {outcome.simulator}"
             print(f"[{done}/{total}] {what}", file=sys.stderr, flush=True)

@@ -1,4 +1,6 @@
+import argparse
 import csv
+import importlib
 import io
 import json
 import re
@@ -9,6 +11,7 @@ import pytest
 from pytest import approx
 
 import mosforge
+from mosforge.commands import COMMANDS
 from support import FORMS, MODELS, ROOT, TIGHT, drain_current, simulate
 
 CARD = 'model = "halo"\ntype = "pmos"\n[parameters]\nlhd = 0\nvt_halo = "450m"\nl = "0.3u"\n'
@@ -110,5 +113,31 @@ def test_figures_redraws_every_figure_of_the_manual(cli, tmp_path):
 
 
 def test_help_does_not_import_numpy():
-    code = "import sys, mosforge.cli; mosforge.cli.build_parser(); sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    assert "numpy" not in modules_after("--help")
+
+
+@pytest.mark.parametrize("command", ["generate", "validate", "check", "fit", "sweep", "diff"])
+def test_a_command_imports_no_other_and_no_plotting(command):
+    imported = modules_after(command, "--help")
+    assert f"mosforge.commands.{command}" in imported
+    assert not {"mosforge.commands.doctor", "matplotlib"} & imported
+
+
+def modules_after(*arguments):
+    code = "import atexit, sys, mosforge.cli; atexit.register(lambda: print(*sys.modules))\n"
+    command = [sys.executable, "-c", code + "mosforge.cli.main()", *arguments]
+    return set(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split())
+
+
+def test_the_table_lists_every_command():
+    def registered(module):
+        commands = argparse.ArgumentParser().add_subparsers()
+        getattr(module, "register", lambda _: None)(commands)
+        return commands.choices
+
+    found = {
+        command: path.stem
+        for path in (ROOT / "app/commands").glob("[a-z]*.py")
+        for command in registered(importlib.import_module(f"mosforge.commands.{path.stem}"))
+    }
+    assert found == {command: module for command, (module, _) in COMMANDS.items()}
