@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         lookup,
         score,
     )
+    from .validate.api import diff
 
 __all__ = [
     "DataWarning",
@@ -30,6 +31,7 @@ __all__ = [
     "Parameter",
     "ToolError",
     "__version__",
+    "diff",
     "fit",
     "generate",
     "load",
@@ -46,5 +48,6 @@ released.install()
 def __getattr__(name: str) -> Any:
     # Importing NumPy only on first use lets `mosforge --help` answer at once.
     if name in __all__:
-        return getattr(importlib.import_module(".api", __name__), name)
+        module = ".validate.api" if name == "diff" else ".api"
+        return getattr(importlib.import_module(module, __name__), name)
     raise AttributeError(f"module 'mosforge' has no attribute {name!r}")

@@ -30,7 +30,17 @@ Measured: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str] 
 
 
 def load(source: Source, /, *, corner: str | None = None, **parameters: object) -> Device:
-    """A device to evaluate: `load("nch.toml", w=10e-6)`, or `load("halo", type="pmos", lhd=0)`."""
+    """A device to evaluate: `load("nch.toml", w=10e-6)`, or `load("halo", type="pmos", lhd=0)`.
+
+    Args:
+        source: A card's path, a model's name or `.py` file, a `Card` or a `Model`. It may also be
+            a foreign device "FILE:NAME", which a simulator then evaluates.
+        corner: One of the card's corners, or the section of a foreign library.
+        **parameters: Changes to the card, in SI units or as text such as "2u".
+
+    Returns:
+        The device, whose `dc`, `ac` and `noise` take volts, hertz and °C.
+    """
     device = device_of(any_device_card(source, corner, parameters), _warn_of_bias)
     for message in device.advice:
         warnings.warn(message, ModelWarning, stacklevel=2)
@@ -42,7 +52,16 @@ def load_foreign(
 ) -> Card:
     """The device FILE:NAME, as a card that `load`, `lookup`, `score` and `check` take.
 
-    The options are `section`, `supply`, `modules`, `includes`, `defines`, `scale` and `mode`.
+    Args:
+        source: "FILE:NAME", for a `.subckt` or `.model` in a SPICE file or a module in a `.va` or
+            `.osdi` file.
+        parameters: Its parameters by name. Sizes are in metres.
+        **options: `section` of a library; `supply`, its largest voltage in volts; `modules`, the
+            `.osdi` or `.va` files that it needs; `includes` and `defines` for the compiler;
+            `scale`, the unit of the file's sizes in metres; and ngspice's compatibility `mode`.
+
+    Returns:
+        A card that has no equations, and that only a simulator can evaluate.
     """
     if not is_foreign(source):
         raise InputError(f"{source}: a foreign device is written FILE:NAME")
@@ -64,10 +83,19 @@ def generate(
     ranges: Mapping[str, object] | None = None,
     scale: object = None,
 ) -> list[Path]:
-    """Write the library of these cards into the folder `output`, and return the files written.
+    """Write the netlists of some cards.
 
-    `native` adds the form of built-in transistors, over `ranges` like `{"l": (0.13e-6, 1e-5)}`.
-    `scale` is the unit of an instance's sizes, like "1u", if that is not the metre.
+    Args:
+        *sources: Each is a card's path, a model's name or `.py` file, a `Card` or a `Model`.
+        output: The folder to write into.
+        dialect: The simulator to write for, or several: "ngspice", "xyce", "ltspice", "hspice",
+            "spectre" or "vacask".
+        native: Whether to add the form that is made of built-in transistors, which needs ngspice.
+        ranges: The sizes that this form covers, in metres, such as `{"l": (0.13e-6, 1e-5)}`.
+        scale: The unit of an instance's sizes, such as "1u", if that is not the metre.
+
+    Returns:
+        The paths of the files written.
     """
     from .codegen.library import write_library
     from .codegen.scaling import parse_scale
@@ -103,7 +131,21 @@ def lookup(
     corner: str | None = None,
     **parameters: object,
 ) -> dict[str, Any]:
-    """The gm/Id table of `mosforge lookup`, by name. It is also written to `output`, if given."""
+    """The gm/Id table of a device, as `mosforge lookup` makes it.
+
+    Args:
+        source: What `load` takes.
+        output: A file to write too: a table as .npz, .mat or .csv, or charts as .png, .pdf or .svg.
+        l: The lengths, in metres. Each axis has a default that suits the device.
+        vgs, vds, vsb: The voltages, in volts, as magnitudes for a pMOS.
+        temp: The temperature, in °C.
+        mismatch: Whether to add the spread that the card's mismatch gives.
+        corner: One of the card's corners, or the section of a foreign library.
+        **parameters: Changes to the card, in SI units or as text such as "2u".
+
+    Returns:
+        The arrays by name, over the axes L, VGS, VDS and VSB. L is in µm, and the rest is SI.
+    """
     from .lookup_files import check_destinations, write_table
     from .simulate.lookup import lookup_table
 
@@ -128,10 +170,22 @@ def fit(
     columns: Mapping[str, str] | None = None,
     **given: object,
 ) -> "Fit":
-    """Fit a model or a card to files, folders or sweeps; the result is in `.card`.
+    """Fit one card to measurements of any number of devices.
 
-    `fix` holds parameters at values, or with None where they are. `given` supplies what files do
-    not state, such as `w="10u"` or `temp=85`. The other keywords are the command's options.
+    Args:
+        start: A model, or a card whose values are the starting point, named as for `load`.
+        measurements: A file or a folder, or a list of files, folders, sweeps and spectra.
+        fix: The parameters to hold, each at a value in SI units, or with None where it is.
+        free: Further parameters to fit.
+        keep_all: Whether to keep devices that disagree with the others.
+        strict: Whether a file in a folder that is not understood is an error.
+        holdout: True, or sizes such as `{"l": "0.5u"}`, for a second fit that is scored on
+            sizes which it did not see.
+        columns: What some columns hold, such as `{"I2": "id"}`.
+        **given: What the files do not state, such as `w="10u"`, or `temp=85` in °C.
+
+    Returns:
+        The fit, with its `card`, its `score` and the `estimates` of its parameters.
     """
     from .extract import fitting
 
@@ -153,7 +207,19 @@ def score(
     columns: Mapping[str, str] | None = None,
     **given: object,
 ) -> "Score":
-    """The errors of a card against files, folders or sweeps."""
+    """The errors of a device against measurements.
+
+    Args:
+        source: What `load` takes.
+        measurements: A file or a folder, or a list of files, folders, sweeps and spectra.
+        keep_all: Whether to keep devices that disagree with the others.
+        strict: Whether a file in a folder that is not understood is an error.
+        columns: What some columns hold, such as `{"I2": "id"}`.
+        **given: What the files do not state, such as `w="10u"`, or `temp=85` in °C.
+
+    Returns:
+        The score. Its `overall` errors are RMS fractions, decades or volts, as `Errors` says.
+    """
     from .extract.scoring import scores
 
     card = any_device_card(source, None, {})

@@ -17,14 +17,30 @@ Source = str | os.PathLike[str] | Card | Model
 
 
 def load_model(source: str | os.PathLike[str] | Model) -> Model:
-    """Check a model, or the one that a Python file defines, and let cards name it."""
+    """Check a model, and let cards name it.
+
+    Args:
+        source: A `Model`, or the path of a Python file that defines one. The file is run.
+
+    Returns:
+        The model.
+    """
     model = source if isinstance(source, Model) else load_model_file(Path(source))
     check_model(model)
     return register(model)
 
 
 def load_card(source: Source, /, *, corner: str | None = None, **parameters: object) -> Card:
-    """The card in a file, or a built-in model's defaults, at `corner` and then `parameters`."""
+    """The card in a file, or that of a model's defaults.
+
+    Args:
+        source: A card's path, a model's name or `.py` file, a `Card` or a `Model`.
+        corner: One of the card's corners, which is applied before `parameters`.
+        **parameters: Changes to the card, in SI units or as text such as "2u".
+
+    Returns:
+        The card, which never changes: its methods return new ones.
+    """
     card = card_of(source)
     return (card if corner is None else card.at_corner(corner)).updated(parameters)
 

@@ -13,17 +13,15 @@ from ..reference.base.tables import text_table
 from ..reference.base.units import parse_labelled
 from ..reference.cards.card import Card
 from ..simulate.benches.plan import describe_size
-from ..simulate.drivers.ngspice import find_ngspice
-from ..simulate.drivers.vacask import find_vacask
 from ..simulate.foreign.model import foreign_of
 from ..simulate.foreign.opening import is_foreign
-from ..validate.differences.curves import CurveDiff, curve_diff
-from ..validate.differences.parameters import Change, parameter_changes
-from ..validate.differences.report import diff_report
+from ..validate.differences.comparison import compare_devices, evaluator_of, parse_tolerance
+from ..validate.differences.curves import CurveDiff
+from ..validate.differences.parameters import Change
 from ..validate.differences.snapshot import Snapshot, is_snapshot, read_snapshot
 from ..validate.reports.files import ReportFiles
 from ..validate.reports.report import printable
-from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
+from .foreign import DEVICE_HELP, add_foreign_options, named_devices
 from .measured import named_values
 from .options import Commands, add_report_options, add_set_option, number_within
 from .output import IMAGE_ENDINGS
@@ -100,44 +98,31 @@ def stated_sizes(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    stated, output = arguments.tolerance and _tolerance(arguments.tolerance), arguments.output
+    stated, output = parse_tolerance("--tolerance", arguments.tolerance), arguments.output
     if output and output.suffix.lower() not in IMAGE_ENDINGS:
         raise InputError(f"{output}: must end in {', '.join(IMAGE_ENDINGS)}")
     files = ReportFiles(arguments.json, arguments.junit, arguments.html)
     files.check()
     a, b = sides = _sides(arguments)
     cards = [side for side in sides if isinstance(side, Card)]
-    ours = [card for card in cards if not foreign_of(card)]
-    tolerance = (1e-9 if len(ours) == 2 else 1e-6) if arguments.tolerance is None else stated
-    sizes, supply = stated_sizes(arguments, cards)
-    if len(cards) < 2 and (sizes or supply):
-        raise InputError("a snapshot has its own sizes and supply, so give neither")
-    curves = curve_diff(a, b, sizes=sizes, supply=supply)
-    changes = parameter_changes(*ours) if len(ours) == 2 else _type_changes(a, b)
-    has_own_supply = len(ours) == 1 or len(cards) < 2
-    curves.notes.extend(
-        n for n in foreign_notes(*cards) if not (has_own_supply and "--supply" in n)
-    )
     names = [printable(source) for source in (arguments.first, arguments.second)]
-    tools = [_evaluator(side) for side in sides]
-    decisive = [] if arguments.curves_only else changes
-    report = diff_report(curves, names, decisive, tolerance, " and ".join(dict.fromkeys(tools)))
-    if report.exit_status == 2:
-        raise InputError("neither device has a current or a capacitance large enough to compare")
+    sizes, supply = stated_sizes(arguments, cards)
+    found = compare_devices(a, b, names, sizes, supply, stated, arguments.curves_only)
+    curves, changes, tolerance, report = found.curves, found.changes, found.tolerance, found.report
     if output:
         from ..plotting.diff_plot import diff_figure
         from ..plotting.plots import image_bytes
 
         write_files({output: image_bytes(diff_figure(curves, *names), output.suffix.lower())})
     files.write(report)
-    for letter, name, side, tool in zip("AB", names, sides, tools, strict=True):
-        print(f"{letter}: {name} ({side.model.name if side in ours else tool}, {side.type})")
+    for letter, name, side in zip("AB", names, sides, strict=True):
+        print(f"{letter}: {name} ({_kind(side)}, {side.type})")
     if changes:
         print(f"\n{_parameter_table(changes)}")
     print(f"\n{_curve_table(curves)}\n")
     for line in curves.notes + [f"wrote {output}"] * bool(output):
         print(printable(line))
-    worst = max(found.worst for size in curves.sizes for found in size.quantities.values())
+    worst = max(each.worst for size in curves.sizes for each in size.quantities.values())
     beyond = sum(abs(change.relative) > tolerance for change in changes)
     print(
         f"{'SAME' if report.passed else 'DIFFERENT'} at a tolerance of {tolerance:g}: the curves "
@@ -161,23 +146,10 @@ def _sides(arguments: argparse.Namespace) -> list[Card | Snapshot]:
     return [read_snapshot(Path(each)) if is_snapshot(each) else next(cards) for each in sources]
 
 
-def _type_changes(a: Card | Snapshot, b: Card | Snapshot) -> list[Change]:
-    return [Change("type", a.type, b.type)] * (a.type != b.type)
-
-
-def _evaluator(side: Card | Snapshot) -> str:
-    if not isinstance(side, Card):
-        return "snapshot"
-    if foreign := foreign_of(side):
-        return (find_vacask() if foreign.simulator == "vacask" else find_ngspice()).label
-    return "reference"
-
-
-def _tolerance(text: str) -> float:
-    share = parse_labelled("--tolerance", text.removesuffix("%"))
-    if share < 0:
-        raise InputError(f"--tolerance is {text}, but cannot be negative")
-    return share / 100 if text.endswith("%") else share
+def _kind(side: Card | Snapshot) -> str:
+    if isinstance(side, Card) and not foreign_of(side):
+        return side.model.name
+    return evaluator_of(side)
 
 
 def _percent(share: float, sign: str = "") -> str:

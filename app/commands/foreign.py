@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..reference.base.errors import InputError
 from ..reference.cards.card import Card
-from ..simulate.foreign.model import foreign_of
+from ..simulate.foreign.model import foreign_notes, foreign_of
 from ..simulate.foreign.naming import any_card, owns, with_foreign_settings
 from ..simulate.foreign.opening import ForeignOptions, is_foreign
 from ..simulate.foreign.spice_file import parameter_set
@@ -82,11 +82,6 @@ def named_devices(
         else:
             changed += with_settings([card], stated)
     return changed
-
-
-def foreign_notes(*cards: Card) -> list[str]:
-    found = (note for card in cards if (foreign := foreign_of(card)) for note in foreign.notes)
-    return list(dict.fromkeys(found))
 
 
 def _values(files: Sequence[Path], settings: Sequence[str]) -> dict[str, str]:

@@ -10,7 +10,14 @@ from ...reference.language.model import Model
 from .osdi import Module
 from .spice_file import Definition
 
-__all__ = ["LENGTH_POWERS", "Foreign", "ForeignModel", "foreign_of", "no_equations"]
+__all__ = [
+    "LENGTH_POWERS",
+    "Foreign",
+    "ForeignModel",
+    "foreign_notes",
+    "foreign_of",
+    "no_equations",
+]
 
 LENGTH_POWERS = {"w": 1, "l": 1, "nf": 0, "ad": 2, "as": 2, "pd": 1, "ps": 1}  # of the sizes
 
@@ -99,3 +106,8 @@ def foreign_of(card: Card) -> Foreign | None:
 
 def no_equations(*_: object) -> NoReturn:
     raise InputError("a foreign device has no equations; only a simulator can evaluate it")
+
+
+def foreign_notes(*cards: Card) -> list[str]:
+    found = (note for card in cards if (foreign := foreign_of(card)) for note in foreign.notes)
+    return list(dict.fromkeys(found))

@@ -1,4 +1,6 @@
-"""`validate` and `check` as functions."""
+"""`validate`, `check` and `diff` as functions."""
+
+from pathlib import Path
 
 import pytest
 
@@ -30,3 +32,38 @@ def test_check_takes_a_model_file_and_names_its_tests():
 def test_bad_input_is_an_error_and_no_report(function, source, given, cause):
     with pytest.raises(mosforge.InputError, match=cause):
         function(source, **given)
+
+
+def test_diff_of_two_cards_follows_its_tolerance():
+    card, one_size = mosforge.load_card("elt"), [{"l": "1u"}]
+    assert mosforge.diff("elt", card, sizes=one_size).passed
+    doubled = card.updated({"m": 2})
+    report = mosforge.diff(card, doubled, sizes=one_size, curves_only=True)
+    assert not report.passed
+    assert [row.worst_error for row in report.rows] == pytest.approx([0.5] * 4)
+    assert mosforge.diff(card, doubled, sizes=one_size, tolerance="60%", curves_only=True).passed
+    assert not mosforge.diff(card, doubled, sizes=one_size, tolerance=0.6).passed
+
+
+def test_diff_takes_a_snapshot_and_a_foreign_device(cli):
+    Path("n.lib").write_text(
+        ".model a nmos level=1 kp=1e-4 is=0\n.model b nmos level=1 kp=1.25e-4 is=0\n"
+    )
+    assert cli("snapshot", "n.lib:a", "--size", "w=1u", "l=1u", "-o", "a.json")[0] == 0
+    assert mosforge.diff(Path("a.json"), "n.lib:a").passed
+    [dc] = (row for row in mosforge.diff("a.json", "n.lib:b").rows if row.analysis == "dc")
+    assert (dc.status, dc.worst_error) == ("FAIL", pytest.approx(0.2, rel=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"tolerance": -1}, "cannot be negative"),
+        ({"tolerance": float("nan")}, "tolerance"),
+        ({"supply": 0}, "supply"),
+        ({"sizes": [{"tox": "4n"}]}, "not an instance parameter"),
+    ],
+)
+def test_diff_refuses_bad_options(options, message):
+    with pytest.raises(mosforge.InputError, match=message):
+        mosforge.diff("elt", "elt", **options)

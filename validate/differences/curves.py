@@ -14,7 +14,7 @@ from ...simulate.foreign.device import device_of
 from ...simulate.foreign.model import foreign_of
 from .snapshot import Curves, Snapshot, curves_of
 
-__all__ = ["UNITS", "CurveDiff", "Difference", "SizeDiff", "curve_diff", "snapshot_of"]
+__all__ = ["UNITS", "CurveDiff", "Difference", "Size", "SizeDiff", "curve_diff", "snapshot_of"]
 
 Size = Mapping[str, float]
 

@@ -1,0 +1,76 @@
+"""Two devices compared by their curves and parameters, for the command and the function `diff`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...reference.base.errors import InputError
+from ...reference.base.units import parse_labelled
+from ...reference.cards.card import Card
+from ...simulate.drivers.ngspice import find_ngspice
+from ...simulate.drivers.vacask import find_vacask
+from ...simulate.foreign.model import foreign_notes, foreign_of
+from ..reports.report import Report
+from .curves import CurveDiff, Size, curve_diff
+from .parameters import Change, parameter_changes
+from .report import diff_report
+from .snapshot import Snapshot
+
+__all__ = ["Diff", "compare_devices", "evaluator_of", "parse_tolerance"]
+
+_BETWEEN_CARDS, _WITH_A_SIMULATOR = 1e-9, 1e-6
+
+
+@dataclass(frozen=True)
+class Diff:
+    curves: CurveDiff
+    changes: list[Change]
+    tolerance: float
+    report: Report
+
+
+def compare_devices(
+    a: Card | Snapshot,
+    b: Card | Snapshot,
+    names: Sequence[str],
+    sizes: Sequence[Size] = (),
+    supply: float | None = None,
+    tolerance: float | None = None,
+    curves_only: bool = False,
+) -> Diff:
+    cards = [side for side in (a, b) if isinstance(side, Card)]
+    ours = [card for card in cards if not foreign_of(card)]
+    if tolerance is None:
+        tolerance = _BETWEEN_CARDS if len(ours) == 2 else _WITH_A_SIMULATOR
+    if len(cards) < 2 and (sizes or supply):
+        raise InputError("a snapshot has its own sizes and supply, so give neither")
+    curves = curve_diff(a, b, sizes=sizes, supply=supply)
+    types = [Change("type", a.type, b.type)] * (a.type != b.type)
+    changes = parameter_changes(*ours) if len(ours) == 2 else types
+    has_own_supply = len(ours) == 1 or len(cards) < 2
+    curves.notes.extend(
+        n for n in foreign_notes(*cards) if not (has_own_supply and "--supply" in n)
+    )
+    tools = " and ".join(dict.fromkeys(map(evaluator_of, (a, b))))
+    report = diff_report(curves, names, [] if curves_only else changes, tolerance, tools)
+    if report.exit_status == 2:
+        raise InputError("neither device has a current or a capacitance large enough to compare")
+    return Diff(curves, changes, tolerance, report)
+
+
+def evaluator_of(side: Card | Snapshot) -> str:
+    if not isinstance(side, Card):
+        return "snapshot"
+    if foreign := foreign_of(side):
+        return (find_vacask() if foreign.simulator == "vacask" else find_ngspice()).label
+    return "reference"
+
+
+def parse_tolerance(label: str, given: object) -> float | None:
+    """A share such as 0.01 or "1%". None stays None, for the default."""
+    if given is None:
+        return None
+    text = str(given)
+    share = parse_labelled(label, text.removesuffix("%"))
+    if share < 0:
+        raise InputError(f"{label} is {text}, but cannot be negative")
+    return share / 100 if text.endswith("%") else share
