@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..base.errors import InputError, suggestion
 from ..language.model import Effect, Model
-from .fitted_range import Span
+from .fitted_range import USUAL_TEMPERATURES, Span
 from .variation import (
     BOTH,
     MISMATCH,
@@ -68,6 +68,12 @@ class Card:
             max((self.fitted[n][1] for n in driving if n in self.fitted), default=0)
             or self.model.supply
         )
+
+    @property
+    def temperatures(self) -> Span:
+        """The coldest and the hottest at which it is checked, in °C. A fit can widen them."""
+        reached = (*USUAL_TEMPERATURES, *self.fitted.get("temp", ()))
+        return min(reached), max(reached)
 
     @property
     def deviations(self) -> dict[str, float]:

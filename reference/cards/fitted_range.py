@@ -9,9 +9,18 @@ from ..base.units import format_number, parse_labelled
 from ..language.model import Model
 from ..language.values import Value
 
-__all__ = ["Span", "biases_outside", "parse_span", "sizes_of", "sizes_outside", "voltages_of"]
+__all__ = [
+    "USUAL_TEMPERATURES",
+    "Span",
+    "biases_outside",
+    "parse_span",
+    "sizes_of",
+    "sizes_outside",
+    "voltages_of",
+]
 
 Span = tuple[float, float]
+USUAL_TEMPERATURES = (-40.0, 125.0)
 _SIZE_SLACK = 1.02
 _VOLTAGE_SLACK = 0.05  # of the largest voltage
 _TEMPERATURE_SLACK = 10  # K

@@ -12,6 +12,7 @@ from ...reference.base.errors import InputError
 from ...reference.base.units import format_number
 from ...reference.cards.card import Card
 from ...reference.cards.draws import drawn_card
+from ...reference.cards.fitted_range import USUAL_TEMPERATURES
 from ...reference.physics.constants import ZERO_CELSIUS
 from ...reference.solving.device import Device
 from ...reference.solving.dual import slopes_of
@@ -36,7 +37,7 @@ __all__ = [
 ]
 
 DC_TERMINALS, NOISE_TERMINALS = ("d", "g", "b"), ("d", "g")  # of a MOSFET
-TEMPERATURES = (27.0, -40.0, 125.0)
+TEMPERATURES = (27.0, *USUAL_TEMPERATURES)  # unless the card was fitted beyond them
 AC_FREQUENCIES = np.logspace(6, 11, 6)
 NOISE_FREQUENCIES = np.logspace(0, 10, 11)
 RAMP_SECONDS = 1e-4
@@ -146,7 +147,7 @@ class Plan:
         """
         if self.card.model.is_mosfet:
             return self.least_abstol
-        at_rest = {"temp": np.array(TEMPERATURES)}
+        at_rest = {"temp": np.array([27.0, *self.card.temperatures])}
         siemens = max(stiffest_branch(device, at_rest).max() for device in self.devices)
         rounding = float(f"{_VOLTAGE_ROUNDING * self.card.model.supply * siemens:.1e}")
         return max(self.least_abstol, rounding)
@@ -188,25 +189,25 @@ def plan_for(card: Card) -> Plan:
 def _general_plan(card: Card) -> Plan:
     """Each terminal is swept both ways, with the others at unequal shares of the supply."""
     *driven, common = card.model.terminals
-    supply = card.polarity * card.model.supply
+    supply, (cold, hot) = card.polarity * card.model.supply, card.temperatures
 
     def bias(first: float, temp: float) -> Bias:
         shares = (first * (1 - 0.618 * index % 1 * 0.9) for index in range(len(driven)))
         return Bias({t: round(s * supply, 6) for t, s in zip(driven, shares, strict=True)}, temp)
 
     sweeps = []
-    for temp, terminal in product(TEMPERATURES, driven):
+    for temp, terminal in product((27.0, cold, hot), driven):
         for share in (0.0, 0.9, -0.6) if len(driven) > 1 else (0.0,):
             for start, stop in ((-0.97, 0.03), (0.004, 1)):
                 volts = {**bias(share, temp).volts, terminal: start * supply}
                 step = (stop - start) * supply / (_SWEEP_POINTS - 1)
                 sweeps.append(Sweep(Bias(volts, temp), terminal, step, common))
-    biases = [bias(*spot) for spot in ((0, 27), (0.3, -40), (0.7, 27), (1, 125), (-0.8, 27))]
+    biases = [bias(*spot) for spot in ((0, 27), (0.3, cold), (0.7, 27), (1, hot), (-0.8, 27))]
     return Plan(card, _instances(card), sweeps, biases, (bias(-0.5, 27), bias(0.8, 27)))
 
 
 def _mosfet_plan(card: Card) -> Plan:
-    supply, sign = card.supply, card.polarity
+    supply, sign, (cold, hot) = card.supply, card.polarity, card.temperatures
 
     def bias(vds: float, vgs: float, vbs: float, temp: float) -> Bias:
         return Bias({"d": sign * vds, "g": sign * vgs, "b": sign * vbs}, temp)
@@ -217,7 +218,7 @@ def _mosfet_plan(card: Card) -> Plan:
     transfers = [(0.05, 0), (supply, 0), (0.1, -half), (half, 0.3), (-0.3, -half)]
     outputs = [(1, 0.3 * supply, 0), (1, supply, -half), (-0.5, 0.4 * supply, 0), (-1, 0, -supply)]
     sweeps = []
-    for temp in TEMPERATURES:
+    for temp in (27.0, cold, hot):
         for d, b in transfers:
             sweeps.append(Sweep(bias(d, -0.5, b, temp), "g", sign * gate_step, "ds"[d > 0]))
         for way, g, b in outputs:
@@ -225,10 +226,10 @@ def _mosfet_plan(card: Card) -> Plan:
             sweeps.append(Sweep(start, "d", sign * way * drain_step, "ds"[way > 0]))
     biases = [
         bias(0.0, supply, 0, 27),
-        bias(0.05, 0.3 * supply, 0, -40),
+        bias(0.05, 0.3 * supply, 0, cold),
         bias(supply, 0.6 * supply, 0, 27),
-        bias(half, 0.1 * supply, -0.5, 125),
-        bias(-0.3, half, -half, 125),
+        bias(half, 0.1 * supply, -0.5, hot),
+        bias(-0.3, half, -half, hot),
         bias(0.2, -2.0, 0.5, 27),
     ]
     ramp = (bias(0, -1.5, -0.2, 27), bias(0.3 * supply, supply, -0.5, 27))

@@ -11,7 +11,8 @@ from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
 from ...reference.cards.card import Card
 from ...reference.language.parameters import Parameter
-from .plan import STATED_DIFFUSIONS, TEMPERATURES, Bias, Plan, Sweep, is_possible
+from ...reference.physics.constants import ZERO_CELSIUS
+from .plan import STATED_DIFFUSIONS, Bias, Plan, Sweep, is_possible
 
 __all__ = ["Search", "search_plans"]
 
@@ -71,8 +72,8 @@ def _between(share: float, low: float, high: float) -> float:
     return round(float(low + share * (high - low)), 4)
 
 
-def _celsius(share: float) -> float:
-    return round(_between(share, min(TEMPERATURES), max(TEMPERATURES)), 1)
+def _celsius(card: Card, share: float) -> float:
+    return round(_between(share, *card.temperatures), 1)
 
 
 def _mosfet_sweeps(card: Card, shares: Array) -> list[Sweep]:
@@ -88,7 +89,7 @@ def _mosfet_sweeps(card: Card, shares: Array) -> list[Sweep]:
             vgs = floor + (top if index < 2 else _between(end, 0.8 * top, top))
             step = (floor + _between(gate, -0.6 * top, 0.1 * top) - vgs) / (_POINTS - 1)
         volts = {"d": sign * vds, "g": sign * vgs, "b": sign * vbs}
-        bias = Bias({t: round(v, 4) for t, v in volts.items()}, _celsius(heat))
+        bias = Bias({t: round(v, 4) for t, v in volts.items()}, _celsius(card, heat))
         sweeps.append(Sweep(bias, "gd"[index % 2], round(sign * step, 4), "ds"[vds > 0], _POINTS))
     return sweeps
 
@@ -100,7 +101,7 @@ def _general_sweeps(card: Card, shares: Array) -> list[Sweep]:
     for index, (heat, side, _, *held) in enumerate(shares.tolist()):
         terminal, low = driven[index % len(driven)], -top * float(np.clip(2 * side - 0.6, 0, 1))
         volts = {t: _between(x, low, low + top) for t, x in zip(driven, held, strict=True)}
-        bias = Bias(volts | {terminal: round(low - 1e-3 * top, 4)}, _celsius(heat))
+        bias = Bias(volts | {terminal: round(low - 1e-3 * top, 4)}, _celsius(card, heat))
         sweeps.append(
             Sweep(bias, terminal, round(top / (_FINE_POINTS - 1), 4), common, _FINE_POINTS)
         )
@@ -147,6 +148,7 @@ def _value(card: Card, p: Parameter, share: float) -> float:
         value = own * max(1, 40 ** (share - 0.4)) if share > 0.1 else own / 2
     elif p.name == "dtemp":
         value = own if share < 0.4 else own + 100 * (share - 0.6)
+        value = max(value, own - (card.temperatures[0] + own + ZERO_CELSIUS) / 4)  # not to 0 K
     elif min(known) > 0:
         low, high = min(known) / (_NARROWER if p.name == "w" else _BELOW), max(known) * _ABOVE
         if p.name in card.fitted and max(known) > min(known):

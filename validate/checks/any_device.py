@@ -7,7 +7,6 @@ import numpy as np
 from ...reference.physics.constants import BOLTZMANN
 from .device_under_test import Specimen
 from .differences import STEP_LIMIT, derivative, largest, step_ratio
-from .equilibrium import TEMPERATURES
 from .finding import Finding, Measure, NotApplicable, Panel
 from .probe import Sweep
 
@@ -85,7 +84,7 @@ def thermal_noise(specimen: Specimen) -> Finding:
     conductances = np.array(specimen.probe.admittances(sweeps, _HERTZ))[:, 1, 0, 0].real
     if not conductances.any() and not densities.any():
         raise NotApplicable(f"the terminal {specimen.terminals[0]} does not conduct")
-    temps = np.array(TEMPERATURES)
+    temps = np.array(specimen.temperatures)
     ratio = densities / (4 * BOLTZMANN * np.array([*map(specimen.kelvin, temps)]) * conductances)
     return Finding(
         [Measure("Si / 4kT·g, less 1", largest(ratio - 1), 0.01)],
@@ -95,7 +94,7 @@ def thermal_noise(specimen: Specimen) -> Finding:
 
 def _common_mode(specimen: Specimen) -> list[Sweep]:
     low, high = ((sign * specimen.supply,) * len(specimen.terminals) for sign in (-1, 1))
-    return [Sweep(low, high, 3, temp) for temp in TEMPERATURES]
+    return [Sweep(low, high, 3, temp) for temp in specimen.temperatures]
 
 
 TESTS: dict[str, Callable[[Specimen], Finding]] = {

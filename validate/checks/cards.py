@@ -59,6 +59,8 @@ def specimen_of(card: Card, form: str = VERILOG_A, time_limit: float = 300) -> S
         ideality=values.get("nweak", 1.0),
         dtemp=values["dtemp"],
         terminals=card.model.terminals,
+        coldest=card.temperatures[0],
+        hottest=card.temperatures[1],
     )
     if form == REFERENCE:
         return specimen

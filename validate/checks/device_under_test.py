@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...reference.base.arrays import Array
+from ...reference.cards.fitted_range import USUAL_TEMPERATURES
 from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.physics.constants import ZERO_CELSIUS
 from ...reference.physics.silicon import thermal_voltage
@@ -45,6 +46,12 @@ class Specimen:
     dtemp: float = 0.0
     terminals: tuple[str, ...] = MOSFET_TERMINALS
     rounding: float = 0.0  # of a current or a conductance, behind resistances that are not known
+    coldest: float = USUAL_TEMPERATURES[0]
+    hottest: float = USUAL_TEMPERATURES[1]
+
+    @property
+    def temperatures(self) -> tuple[float, float, float]:
+        return self.coldest, 27.0, self.hottest
 
     @property
     def is_mosfet(self) -> bool:

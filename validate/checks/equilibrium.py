@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ...reference.cards.fitted_range import USUAL_TEMPERATURES
 from ...reference.physics.constants import BOLTZMANN, ELEMENTARY_CHARGE
 from .device_under_test import Specimen
 from .differences import largest
 from .finding import Finding, Measure, NotApplicable, Panel
 from .probe import QUASI_STATIC_HERTZ, B, Bias, D, G, S, Sweep, gate_sweep
 
-TEMPERATURES = (-40.0, 27.0, 125.0)
+TEMPERATURES = (USUAL_TEMPERATURES[0], 27.0, USUAL_TEMPERATURES[1])
 _NOISE_HERTZ = 1e3
 
 
@@ -16,15 +17,17 @@ def zero_bias(specimen: Specimen) -> Finding:
     """Nothing flows with all terminals at one voltage, nor along the channel at Vds = 0."""
     threshold, supply, probe = specimen.threshold, specimen.supply, specimen.probe
     ends = Bias(*[-supply] * 4), Bias(*[supply] * 4)
-    common = [Sweep(*ends, 11, temp) for temp in TEMPERATURES]
-    gated = [gate_sweep(threshold - 1, threshold + supply, 11, temp) for temp in TEMPERATURES]
+    common = [Sweep(*ends, 11, temp) for temp in specimen.temperatures]
+    gated = [
+        gate_sweep(threshold - 1, threshold + supply, 11, temp) for temp in specimen.temperatures
+    ]
     together, apart = np.split(np.array(probe.currents([*common, *gated])), 2)
     channel = (apart[..., D] - apart[..., S]) / 2
     g = np.array(probe.admittances(gated, QUASI_STATIC_HERTZ)).real
     along = (g[..., D, :] - g[..., S, :]) / 2
     # Unequal junctions add a constant to gmb, which the device shows when it is off.
     transfer = [along[..., G], along[..., B] - along[:, :1, B]]
-    labels = [f"{temp:g} °C" for temp in TEMPERATURES]
+    labels = [f"{temp:g} °C" for temp in specimen.temperatures]
     worst = np.abs(together).max(-1)
     return Finding(
         [
@@ -50,7 +53,7 @@ def thermal_noise(specimen: Specimen) -> Finding:
     if specimen.noiseless:
         raise NotApplicable(specimen.noiseless)
     low, high = specimen.threshold - 0.3, specimen.threshold + specimen.supply / 2
-    sweeps = [gate_sweep(low, high, 21, temp) for temp in TEMPERATURES]
+    sweeps = [gate_sweep(low, high, 21, temp) for temp in specimen.temperatures]
     densities = specimen.probe.noise(sweeps, _NOISE_HERTZ)
     admittances = specimen.probe.admittances(sweeps, _NOISE_HERTZ)
     leaks = np.abs(np.array(specimen.probe.currents(sweeps))[..., [G, B]]).sum(-1)

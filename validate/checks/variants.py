@@ -28,9 +28,10 @@ class Variants:
         if not self.specimen.is_mosfet:
             return list(self.specimen.terminal_sweeps(10).values())
         low, supply = self.specimen.threshold - 0.2, self.specimen.supply
+        cold, room, hot = self.specimen.temperatures
         return [
             gate_sweep(low, low + supply, 9, temp, d=d, b=b)
-            for temp, d, b in ((27, 0.1, 0), (-40, supply, 0), (125, supply / 2, -0.2 * supply))
+            for temp, d, b in ((room, 0.1, 0), (cold, supply, 0), (hot, supply / 2, -0.2 * supply))
         ]
 
     def check(self, name: str) -> Finding:

@@ -204,3 +204,13 @@ def test_the_command_writes_a_plot_for_each_test_that_ran(cli, tmp_path):
 )
 def test_exit_status(cli, arguments, status):
     assert cli("check", *arguments.split())[0] == status
+
+
+def test_a_card_is_checked_at_the_temperatures_that_it_was_fitted_to():
+    class WrongWhenHot(ReferenceProbe):
+        def currents_at(self, volts, temp):
+            return super().currents_at(volts, temp) + 1e-12 * (temp > 250)
+
+    for span, status in (((27.0, 85.0), "pass"), ((27.0, 300.0), "FAIL")):
+        specimen = specimen_of(replace(UNIFORM, fitted={"temp": span}), "reference")
+        assert statuses(replace(specimen, probe=WrongWhenHot(UNIFORM)), "zero-bias") == [status]

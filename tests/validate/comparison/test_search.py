@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -11,6 +12,7 @@ from benchmarks import mutate
 from mosforge.codegen.spice.dialects import other_dialects
 from mosforge.simulate.benches.plan import plan_for
 from mosforge.simulate.benches.search import Search, search_plans
+from mosforge.validate import validate
 from mosforge.validate.comparison.netlists import FORMS, cards_in
 from mosforge.validate.comparison.statements import statement_faults
 from support import ROOT
@@ -102,3 +104,25 @@ def test_the_search_follows_its_seed_and_reaches_beyond_the_fitted_supply():
 def test_a_sample_of_mutants_has_no_survivor_that_matters(tmp_path):
     fates = [mutate.judged(tmp_path, each).fate for each in mutate.sample(tmp_path, ["elt"], 2, 0)]
     assert mutate.MISSED not in fates and fates.count(mutate.CAUGHT) >= 2, fates
+
+
+@pytest.mark.parametrize(("span", "fault"), [([-150, 27], "< 150"), ([27, 300], "> 500")])
+def test_a_fault_at_a_fitted_temperature_beyond_the_usual_ones(span, fault, tmp_path):
+    path = tmp_path / "r.toml"
+    path.write_text(f'model = "rseries"\n[fitted]\ntemp = {span}\n')
+    mosforge.generate(path, output=tmp_path)
+    name, pattern, edit, _ = wrong_if(f"$temperature {fault}")
+    module = tmp_path / name
+    module.write_text(re.sub(pattern, edit, module.read_text()))
+    module.with_suffix(".osdi").unlink()
+    report = validate(path, netlists=tmp_path, forms="verilog-a", search=Search(points=0))
+    [dc] = (row for row in report.rows if row.analysis == "dc")
+    assert dc.status == "FAIL" and f"T={max(span, key=abs)}" in dc.worst_at
+
+
+def test_the_search_fills_the_fitted_temperatures_and_stays_above_absolute_zero():
+    card = replace(mosforge.load_card("rseries"), fitted={"temp": (-269.0, 27.0)})
+    plans = search_plans(plan_for(card), Search(points=3000))
+    coldest = min(sweep.bias.temp for plan in plans for sweep in plan.sweeps)
+    lowest = min(instance.get("dtemp", 0) for plan in plans for instance in plan.instances)
+    assert coldest < -250 and -4.15 < lowest < 0
