@@ -32,7 +32,7 @@ TRANSPORT = (
     Parameter("fade", 0, "", 0, 10, "Fading of theta2; from 0.39 up, it cannot turn gm over", 0.45),
     Parameter("thetab", 0, "1/V", 0, 2, "Mobility reduction by the body bias", 0.04),
     Parameter("coulomb", 0, "", 0, 20, "Mobility reduction by dopants that no charge screens", 0.5),
-    Parameter("vscreen", 0.1, "V", 0.01, 5, "Gate overdrive that screens half of it"),
+    Parameter("vscreen", 0.1, "V", 0.01, 5, "Gate overdrive that screens half of coulomb"),
     Parameter("ec", 0, "V/m", 0, 1e10, "Velocity saturation field; 0 for none", 5e6),
     Parameter("rsw", 0, "Ohm*m", 0, 0.1, "Series resistance of each side, times width", 2e-4),
     Parameter("lclm", 0, "m", 0, 1e-6, "Length scale of channel-length modulation", 1e-8),
@@ -42,7 +42,9 @@ TRANSPORT = (
 THRESHOLD = (
     Parameter("dibl", 0, "", 0, 0.5, "Threshold drop per volt of Vds, at any length", 0.02),
     Parameter("dibl_long", 0, "", 0, 2, "Further drop per volt, times 0.1 um/(0.1 um + L)", 0.02),
-    Parameter("vdibl", 0, "V", 0, 1000, "Vds beyond which those two slow down; 0 for never", 1),
+    Parameter(
+        "vdibl", 0, "V", 0, 1000, "Vds beyond which dibl and dibl_long slow down; 0 for never", 1
+    ),
     Parameter("dibl_short", 0, "", 0, 10, "Further drop per volt, times exp(-L/lsce)", 0.1),
     Parameter("dibl_b", 0, "1/V", 0, 3, "Relative rise of dibl_short per volt of Vsb", 0.3),
     Parameter("rolloff_b", 0, "", 0, 10, "Threshold drop per volt of Vsb, times exp(-L/lsce)", 0.1),

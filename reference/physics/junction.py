@@ -20,7 +20,9 @@ JUNCTION = (
     Parameter("jsw", 1e-13, "A/m", 0, 1e-4, "Junction saturation current per perimeter"),
     Parameter("nj", 1, "", 0.8, 3, "Junction ideality factor", 1.1),
     Parameter("xti", 3, "", 0, 6, "Temperature exponent of the saturation current"),
-    Parameter("jknee", 1e8, "A/m^2", 1e4, 1e11, "Forward current density where it turns ohmic"),
+    Parameter(
+        "jknee", 1e8, "A/m^2", 1e4, 1e11, "Forward current density where a junction turns ohmic"
+    ),
     Parameter("cj", 1e-3, "F/m^2", 0, 0.1, "Junction capacitance per area at zero bias"),
     Parameter("cjsw", 1e-10, "F/m", 0, 1e-8, "Junction capacitance per perimeter at zero bias"),
     Parameter("pb", 0.8, "V", 0.2, 2, "Junction built-in potential"),

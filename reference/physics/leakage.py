@@ -33,12 +33,14 @@ BODY_CURRENTS = (
     Parameter("aii", 0, "1/V", 0, 1e4, "Impact ionisation", 1),
     Parameter("bii", 15, "V", 0.5, 200, "Voltage scale of impact ionisation"),
     Parameter("kii", 1, "", 0, 3, "Share of Vdsat that does not heat the carriers"),
-    Parameter("lii", 1, "", 0.01, 100, "Velocity saturation in that Vdsat, over the channel's"),
+    Parameter(
+        "lii", 1, "", 0.01, 100, "Velocity saturation in the Vdsat of kii, over the channel's"
+    ),
     Parameter("vii", 0, "V", -1, 2, "Built-in voltage that adds to the heating", 0.3),
     Parameter("biite", 0, "", -3, 3, "Temperature exponent of bii", 0.2),
     Parameter("agidl", 0, "A/m/V^2", 0, 1e6, "Gate-induced drain leakage, per width", 1e-2),
-    Parameter("bgidl", 20, "V", 0.5, 300, "Voltage scale of that leakage"),
-    Parameter("vgidl", 0.5, "V", -2, 5, "Drain-gate voltage at which it sets in"),
+    Parameter("bgidl", 20, "V", 0.5, 300, "Voltage scale of gate-induced drain leakage"),
+    Parameter("vgidl", 0.5, "V", -2, 5, "Drain-gate voltage at which gate-induced leakage sets in"),
 )
 _BARRIER = 3.1  # V, of the oxide; beyond it tunnelling rises ever more slowly
 _ROUNDING = 0.1  # V, of the voltages that drive the body's currents

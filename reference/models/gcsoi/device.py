@@ -48,7 +48,9 @@ PARAMETERS = (
     Parameter("nox_front", _STACK.nox_front, "m^-2", -1e17, 1e17, "Fixed charge, front interface"),
     Parameter("nox_back", _STACK.nox_back, "m^-2", -1e17, 1e17, "Fixed charge, back interface"),
     Parameter("work_front", _STACK.work_front, "V", -2, 2, "Gate potential at 0 V, from mid-gap"),
-    Parameter("work_back", _STACK.work_back, "V", -2, 2, "The same for the back gate"),
+    Parameter(
+        "work_back", _STACK.work_back, "V", -2, 2, "Back-gate potential at 0 V, from mid-gap"
+    ),
     Parameter("snt", 0.82, "", 0.5, 1, "Shape of moderate inversion, the slides' SNT"),
     Parameter("qstrong", 25, "", 0.5, 100, "Sets Vthf: the weak-inversion charge there, in n*kT/q"),
     Parameter("u_low", 1, "", 0.2, 5, "Mobility at the drain over that at the source", 1.3),

@@ -22,9 +22,27 @@ AVALANCHE = (
 )
 HOT_FILM = (
     Parameter("vt_hot", 0, "V", -20, 20, "Threshold drop, times the hot film's share of holes", 1),
-    Parameter("n_hot", 0, "", 0, 50, "Rise of the slope factor, times that share", 3),
-    Parameter("lag_hot", 0, "", 0, 50, "Lag of the smooth law's charge, times that share", 10),
-    Parameter("dibl_hot", 0, "V", 0, 5, "Threshold drop, times that share and ln(1 + Vds)", 0.2),
+    Parameter(
+        "n_hot", 0, "", 0, 50, "Rise of the slope factor, times the hot film's share of holes", 3
+    ),
+    Parameter(
+        "lag_hot",
+        0,
+        "",
+        0,
+        50,
+        "Lag of the smooth law's charge, times the hot film's share of holes",
+        10,
+    ),
+    Parameter(
+        "dibl_hot",
+        0,
+        "V",
+        0,
+        5,
+        "Threshold drop, times the hot film's share of holes and ln(1 + Vds)",
+        0.2,
+    ),
 )
 _BREAKDOWN_WIDTH = 0.05  # of the loop's gain; it keeps the current finite beyond breakdown
 _MOST_LOOP_GAIN = 30  # far beyond breakdown, where the channel would vanish in the rounding

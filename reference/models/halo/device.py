@@ -39,8 +39,12 @@ PARAMETERS = (
     Parameter("gamma_centre", 0, "V^0.5", 0, 3, "Body factor of the centre", 0.2),
     Parameter("phi", 0.8, "V", 0.1, 2, "Surface potential at threshold"),
     Parameter("u_halo", 1, "", 0.05, 2, "Mobility of the halos over that of the centre", 0.8),
-    Parameter("scatter_halo", 1, "", 0.05, 50, "The same for coulomb and theta2", 1.5),
-    Parameter("vt_halow", 0, "V", -1, 1, "Rise of the halos' threshold alone, times narrow", 0.03),
+    Parameter(
+        "scatter_halo", 1, "", 0.05, 50, "coulomb and theta2 of the halos over the centre's", 1.5
+    ),
+    Parameter(
+        "vt_halow", 0, "V", -1, 1, "Rise of the halos' threshold alone in a narrow finger", 0.03
+    ),
     Parameter("vt_overlap", 0, "V", -2, 2, "Threshold rise, times exp(-L/loverlap)", 0.2),
     Parameter("loverlap", 1.5e-7, "m", 1e-8, 5e-6, "Length over which the halos' tails add up"),
     Parameter(
