@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from mosforge.codegen.verilog_a.openvaf import compile_module
+from mosforge.reference.base.version import VERSION
 from support import ROOT
 
 
@@ -28,3 +29,11 @@ def test_a_module_that_the_release_compiled_is_run(cli, gain, expected):
     status, out, _ = cli("validate", "--netlists", "old", "--form", "verilog-a")
     assert status == expected and "stale" not in out, out
     assert not expected or "stored module" in out
+
+
+def test_a_module_of_another_version_with_the_same_equations_is_run(cli):
+    assert cli("generate", "rseries", "-o", "old")[0] == 0
+    source = Path("old/rseries.va")
+    source.write_text(source.read_text().replace(f"mosforge {VERSION}", "mosforge 0.1.0"))
+    status, out, _ = cli("validate", "--netlists", "old", "--form", "verilog-a")
+    assert status == 0, out
