@@ -162,7 +162,6 @@ def _parameter_table(changes: list[Change]) -> str:
 
 
 def _curve_table(curves: CurveDiff) -> str:
-
     rows = []
     for size in curves.sizes:
         label = describe_size(size.size) or "as given"

@@ -57,7 +57,6 @@ def register(commands: Commands) -> None:
 
 
 def run_vth(arguments: argparse.Namespace) -> int:
-
     profile, setup, _ = _inputs(arguments)
     length = np.geomspace(0.2e-6, 10e-6, 25)
     if arguments.lengths is not None:
@@ -77,7 +76,6 @@ def run_vth(arguments: argparse.Namespace) -> int:
 
 
 def run_potential(arguments: argparse.Namespace) -> int:
-
     profile, setup, values = _inputs(arguments)
     length, vgs = values["l"], number_within("--vgs", arguments.vgs, "V", -5, 5)
     x = length * (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
@@ -90,7 +88,6 @@ def run_potential(arguments: argparse.Namespace) -> int:
 
 
 def run_current(arguments: argparse.Namespace) -> int:
-
     profile, setup, values = _inputs(arguments)
     vth = float(paper.threshold(profile, values["l"], setup))
     vgs = np.linspace(min(0.0, vth - 0.2), vth, 21)
@@ -119,7 +116,6 @@ def run_shape(arguments: argparse.Namespace) -> int:
 
 
 def run_fit(arguments: argparse.Namespace) -> int:
-
     _, setup, _ = _inputs(arguments)
     noise = inverse.MODEL_ERROR
     if arguments.sigma is not None:
