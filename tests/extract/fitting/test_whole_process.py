@@ -21,6 +21,12 @@ IHP = {
     "sg13g2_lv_pmos": ("pmos", (0.097, 0.136, 0.0123, 0.085, 0.199)),
     "sg13g2_hv_nmos": ("nmosHV", (0.078, 0.134, 0.0113, 0.058, 0.449)),
 }
+# What the manual states of the committed cards.
+STATED = {
+    "sg13g2_lv_nmos": (0.070, 0.139, 0.0109, 0.045, 0.133),
+    "sg13g2_lv_pmos": (0.048, 0.097, 0.0090, 0.034, 0.107),
+    "sg13g2_hv_nmos": (0.035, 0.052, 0.0077, 0.036, 0.124),
+}
 SKY = {"sky130_nfet_01v8": 0.094, "sky130_pfet_01v8": 0.199}
 PLAIN = mosforge.load_card("rseries", vt0=0.6, gamma=0.4, dibl=0.02, u0=0.04)
 
@@ -38,6 +44,8 @@ def test_the_committed_ihp_cards(measured_data, name):
     folder, limits = IHP[name]
     score = mosforge.score(CARDS / f"{name}.toml", measured_data / "ihp-sg13g2" / folder)
     assert_meets_the_table(score, limits)
+    found = [getattr(score.by_temperature[27], kind) for kind in KINDS]
+    assert found == pytest.approx(STATED[name], rel=0.1)
     assert all(score.by_temperature[temp].aligned_on <= 0.07 for temp in (-40, 125))
     assert score.overall.cgg <= 0.04 and score.overall.cjunction <= 0.02
     assert score.overall.diode <= 0.25 and verdict_of(score).grade == "GOOD"

@@ -25,7 +25,7 @@ from support import ROOT, TIGHT, bias_deck, drain_current, simulate
 
 DIALECTS = ("ngspice", "vacask", "ltspice", "hspice", "xyce", "spectre")
 RANGE = ("l=0.13u:0.2u", "w=1u:30u")
-# The table: on-current, subthreshold, capacitance and noise.
+# The manual's bounds: on-current, subthreshold, capacitance and noise.
 FITTED_BOUNDS, BOUNDS = (0.025, 0.06, 0.04, 0.25), (0.05, 0.10, 0.04, 0.25)
 SG13G2 = ROOT / "netlists/cards/sg13g2_nmos.toml"
 
@@ -80,8 +80,10 @@ def test_every_model_is_within_the_bound(source, settings, expected, tmp_path):
     ranges = {n: card.values[n] for n in ("l", "w", "api", "lld") if n in card.values}
     mosforge.generate(card, output=tmp_path, native=True, ranges=ranges)
     text = (tmp_path / f"{card.name}.native.sub").read_text()
-    errors = list(stated_errors(text).values())
+    measured = run_native_job(NativeJob(card, text, card.name, "")).comparisons
+    errors = [each.worst for each in measured.values()]
     assert errors and np.all(np.array(errors) <= BOUNDS[: len(errors)])
+    assert list(stated_errors(text).values()) == pytest.approx(errors, rel=0.06)  # two digits
     assert "".join(elements(text)) == expected
     exact = (tmp_path / f"{card.name}.lib").read_text()
     first_line = re.compile(r"^\.subckt.*(?:\n\+.*)*", re.M)
