@@ -14,6 +14,7 @@ from benchmarks.oscillator import Inverter, find_period
 from mosforge.codegen.native.coverage import coverage_of
 from mosforge.codegen.native.files import stated_errors
 from mosforge.codegen.spice.dialects.ltspice import Ltspice
+from mosforge.extract.native import errors as native_errors
 from mosforge.reference.cards.card_file import format_card
 from mosforge.simulate.benches.scattered import Spots
 from mosforge.simulate.benches.scattered_vacask import ScatteredVacask
@@ -263,7 +264,7 @@ def test_a_second_run_fits_nothing(folder, cli):
 
 
 def test_a_missed_bound_is_told(cli, monkeypatch, tmp_path):
-    monkeypatch.setitem(native._BOUNDS, "on-current", 1e-4)
+    monkeypatch.setitem(native_errors._BOUNDS, "on-current", 1e-4)
     status, _, err = cli("generate", "elt", "--native", "--range", "l=0.3u", "api=1u", "--no-osdi")
     assert status == 0 and "fitted 1 transistor at l=3e-07" in err
     assert re.search(r"on-current error is 0\.0\d+ at api=1e-06 .* times the bound of 0.0001", err)
