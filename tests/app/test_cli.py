@@ -102,7 +102,7 @@ def test_sweep_prints_csv_or_draws(cli, tmp_path):
 def test_figures_redraws_every_figure_of_the_manual(cli, tmp_path):
     assert cli("figures", "--format", "svg")[0] == 0
     drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
-    pages = "".join(page.read_text() for page in (ROOT / "docs" / "models").glob("*.md"))
+    pages = "".join(page.read_text() for page in (ROOT / "docs").rglob("*.md"))
     assert drawn == {path.stem for path in (ROOT / "docs" / "figures").iterdir()}
     assert drawn == set(re.findall(r"figures/(\w+)\.png", pages))
     assert {name.partition("_")[0] for name in drawn} == set(MODELS)
