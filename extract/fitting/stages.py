@@ -93,10 +93,10 @@ class Stages:
         """Fit the leakage to the final channel. Near breakdown that moves the drain current too,
         and then the two take turns."""
         for _ in range(_TURNS):
-            apart = self._apart(found.values)
+            if not (apart := self._apart(found.values)):
+                return [found]
             before, after = (
-                np.linalg.norm(objective.residuals(each.values))
-                for each in (found, (apart or [found])[-1])
+                np.linalg.norm(objective.residuals(each.values)) for each in (found, apart[-1])
             )
             if after <= _DISTURBED * before:
                 return [found, *apart]

@@ -21,9 +21,7 @@ LEAST_DRAIN_VOLTAGE = 0.04
 LEAST_LEAKAGE = {"g": 1e-10, "b": 1e-9}  # A, of the whole device
 LEAST_GDS_RATIO = 0.01
 USUAL_RISE = 1e-3  # of the current; the floor at which foundries' cards are compared
-_RESOLVED = (
-    1e-7  # of the current; below this, no file's digits or solver's tolerance can be trusted
-)
+_RESOLVED = 1e-7  # of the current; no file's digits or solver's tolerance go finer
 _CLEAR = 4  # standard deviations
 _SATURATED = 0.1  # of the current; the most by which the last quarter of a saturated curve rises
 _UPTURN = 1.5  # times the least gds of an output curve

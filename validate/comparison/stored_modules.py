@@ -3,7 +3,6 @@
 import re
 import shlex
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 
 from ...codegen.folding import FOLDED, is_folded
@@ -103,17 +102,14 @@ def _differs(stored: Path, source: Path, model: Model) -> bool:
         return False
     return not any(
         stored.is_file() and stored.stat().st_size == len(fresh) and stored.read_bytes() == fresh
-        for fresh in chain(_run_as_stored(source, model), _builds(source, model))
+        for fresh in _builds(source, model)
     )
 
 
-def _run_as_stored(source: Path, model: Model) -> list[bytes]:
-    stored = earlier_build(source, model) if source.stem == model.name else b""
-    return [stored] * bool(stored)
-
-
 def _builds(source: Path, model: Model) -> Iterator[bytes]:
-    """What mosforge compiles for `source`, and then what OpenVAF alone makes of it."""
+    """An earlier release's build, what mosforge compiles, and what OpenVAF alone makes."""
+    if source.stem == model.name and (earlier := earlier_build(source, model)):
+        yield earlier
     text = read_text(source, SIZE_LIMIT)
     for each in dict.fromkeys((text_to_compile(model, text), text)):
         yield compile_module(each, source.name)

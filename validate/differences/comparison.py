@@ -11,7 +11,7 @@ from ...simulate.drivers.vacask import find_vacask
 from ...simulate.foreign.model import foreign_notes, foreign_of
 from ..reports.report import Report
 from .curves import CurveDiff, Size, curve_diff
-from .parameters import Change, parameter_changes
+from .parameters import Change, parameter_changes, type_change
 from .report import diff_report
 from .snapshot import Snapshot
 
@@ -44,8 +44,7 @@ def compare_devices(
     if len(cards) < 2 and (sizes or supply):
         raise InputError("a snapshot has its own sizes and supply, so give neither")
     curves = curve_diff(a, b, sizes=sizes, supply=supply)
-    types = [Change("type", a.type, b.type)] * (a.type != b.type)
-    changes = parameter_changes(*ours) if len(ours) == 2 else types
+    changes = parameter_changes(*ours) if len(ours) == 2 else type_change(a, b)
     has_own_supply = len(ours) == 1 or len(cards) < 2
     curves.notes.extend(
         n for n in foreign_notes(*cards) if not (has_own_supply and "--supply" in n)

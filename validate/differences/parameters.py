@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from ...reference.base.units import format_number
 from ...reference.cards.card import Card
+from .snapshot import Snapshot
 
-__all__ = ["Change", "parameter_changes"]
+__all__ = ["Change", "parameter_changes", "type_change"]
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,13 @@ class Change:
     relative: float = math.inf
 
 
+def type_change(a: Card | Snapshot, b: Card | Snapshot) -> list[Change]:
+    return [Change("type", a.type, b.type)] * (a.type != b.type)
+
+
 def parameter_changes(a: Card, b: Card) -> list[Change]:
     """Defaults count as if stated. Of two different models, only the types compare."""
-    changes = [Change("type", a.type, b.type)] * (a.type != b.type)
+    changes = type_change(a, b)
     if a.model.name != b.model.name:
         return changes
     changes += _changes("", a, b, a.values, b.values)
