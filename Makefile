@@ -40,7 +40,8 @@ netlists: .venv/installed  ## Regenerate the committed library, and compile its 
 native: setup  ## Refit the committed native forms, which `check-netlists` runs in ngspice
 	$(BIN)/mosforge generate $(FITTED) netlists/cards/elt_2d.toml $(NATIVE)
 	$(BIN)/mosforge generate netlists/cards/rseries_2d.toml $(NATIVE) --range w=1u:20u
-	$(BIN)/mosforge generate netlists/cards/gcsoi_2d.toml $(NATIVE) --range l=2u:10u lld=0.5u:1u w=1u:10u
+	$(BIN)/mosforge generate netlists/cards/gcsoi_2d.toml $(NATIVE) --range l=2u:10u lld=0.5u:1u w=1u:10u \
+		temp=-40:125
 
 check-netlists: setup  ## Fail if the committed library is not current
 	$(BIN)/mosforge generate $(CARDS) -o netlists --osdi-dir .. --check --leftovers

@@ -17,7 +17,7 @@ from .reference.base.files import write_files
 from .reference.cards.card import Card
 from .reference.language.model import Model
 from .reference.solving.device import Device
-from .simulate.drivers.pyspice_session import shared_session
+from .simulate.simulators.ngspice.pyspice_session import shared_session
 from .validate.comparison.netlists import FORMS, VERILOG_A
 
 _WORD = re.compile(r"[^\s\x00-\x1f\x7f\"'`$;,=(){}\\]+")

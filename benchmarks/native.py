@@ -9,8 +9,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import mosforge
-from mosforge.simulate.drivers.process import SimulationError
 from mosforge.simulate.jobs.workers import Cores
+from mosforge.simulate.simulators.process import SimulationError
 from mosforge.validate.native.building import build_native
 
 from . import Row

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mosforge import ToolError
-from mosforge.simulate.drivers.process import SimulationError, run_process
+from mosforge.simulate.simulators.process import SimulationError, run_process
 
 SUPPLY, LOAD = 1.2, 5e-15
 STAGES, PERIODS, STEPS_A_PERIOD = 41, 5, 800

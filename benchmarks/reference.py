@@ -15,7 +15,7 @@ from mosforge.codegen.verilog_a.module import verilog_a
 from mosforge.reference.base.arrays import Array
 from mosforge.reference.physics.constants import ZERO_CELSIUS
 from mosforge.reference.solving.device import Device
-from mosforge.simulate.drivers.process import SimulationError, run_process
+from mosforge.simulate.simulators.process import SimulationError, run_process
 
 from . import Row
 from .ring import FITTED

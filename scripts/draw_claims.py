@@ -13,7 +13,7 @@ import mosforge
 from mosforge.plotting.plots import panels
 from mosforge.reference.base.arrays import Array
 from mosforge.reference.cards.card import Card
-from mosforge.simulate.drivers.ngspice import find_ngspice
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
 
 ROOT = Path(__file__).resolve().parent.parent
 FITTED, UNSEEN = ROOT / "docs/example/simulations", ROOT / "tests/data/tcad"

@@ -10,7 +10,7 @@ import mosforge
 from mosforge.plotting.plots import image_bytes, panels
 from mosforge.reference.base.arrays import Array
 from mosforge.reference.solving.sampling import propagated
-from mosforge.simulate.drivers.ngspice import find_ngspice
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
 
 PICTURE = Path(__file__).resolve().parent.parent / "docs" / "pictures" / "halo_mismatch.png"
 SIGMA, WIDTH, DRAIN = 4e-3, 10e-6, 0.05

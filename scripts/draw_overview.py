@@ -18,7 +18,7 @@ import mosforge
 from mosforge.extract.measured.sweep import Sweep
 from mosforge.extract.readers import read_measurements
 from mosforge.reference.base.arrays import Array
-from mosforge.simulate.drivers.ngspice import find_ngspice
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
 from mosforge.validate.comparison.compare import TOLERANCES
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -7,7 +7,7 @@ set -u
 python=$1
 
 has_osdi() {
-    "$python" -c 'from mosforge.simulate.drivers.ngspice import find_ngspice as f; exit(not f().has_osdi)' \
+    "$python" -c 'from mosforge.simulate.simulators.ngspice.driver import find_ngspice as f; exit(not f().has_osdi)' \
         2>/dev/null
 }
 

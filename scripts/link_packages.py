@@ -12,14 +12,11 @@ def main() -> None:
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
     folders = settings["package-dir"]
     shutil.rmtree(TARGET, ignore_errors=True)
-    for package in sorted(settings["packages"]):
-        if package not in folders:
-            parent, _, name = package.rpartition(".")
-            folders[package] = Path(folders[parent], name)
-        place = TARGET.joinpath(*package.split("."))
-        place.mkdir(parents=True)
-        for source in (ROOT / folders[package]).glob("*.py"):
-            (place / source.name).symlink_to(source)
+    for package, folder in folders.items():
+        for source in (ROOT / folder).rglob("*.py"):
+            link = TARGET.joinpath(*package.split("."), source.relative_to(ROOT / folder))
+            link.parent.mkdir(parents=True, exist_ok=True)
+            link.symlink_to(source)
 
 
 if __name__ == "__main__":

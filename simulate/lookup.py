@@ -17,7 +17,6 @@ from ..reference.cards.variation import MISMATCH
 from ..reference.physics.constants import ZERO_CELSIUS
 from ..reference.solving.sampling import propagated
 from .foreign.device import device_of
-from .foreign.model import foreign_of
 from .jobs.workers import EVERY_CORE, Workers
 
 __all__ = ["AXES", "lookup_table"]
@@ -71,7 +70,9 @@ def lookup_table(
     if "w" not in card.values:
         warn(f"{card.name} has no w, so W is 1 for each device, and ID/W is the current of one")
     jobs = [_Job(device.card, (vgs, vds, vsb), temp, with_mismatch) for device in devices]
-    sheets = workers.run(_tabulate, jobs)
+    sheets, missing = zip(*workers.run(_tabulate, jobs), strict=True)
+    for messages in filter(None, missing):
+        warn(messages[0])
     values = card.values
     return {
         "INFO": f"{card.name}, {card.type}, model {card.model.name}, from mosforge {VERSION}",
@@ -84,7 +85,8 @@ def lookup_table(
     }
 
 
-def _tabulate(job: _Job) -> dict[str, Array]:
+def _tabulate(job: _Job) -> tuple[dict[str, Array], list[str]]:
+    """With what a simulator said of the biases that are missing."""
     sign, (vgs, vds, vsb) = job.card.polarity, np.ix_(*job.volts)
     bias: dict[str, ArrayLike] = {
         "vd": sign * vds,
@@ -92,7 +94,9 @@ def _tabulate(job: _Job) -> dict[str, Array]:
         "vb": -sign * vsb,
         "temp": job.temp,
     }
-    found = device_of(job.card).design_values(**bias)
+    missing = list[str]()
+    warn = None if job.card.has_equations else missing.append
+    found = device_of(job.card, warn).design_values(**bias)
     sheet = {
         "VT" if name == "vth" else name.upper(): found[name] * (sign if name in _CURRENTS else 1)
         for name in _NAMES
@@ -101,7 +105,7 @@ def _tabulate(job: _Job) -> dict[str, Array]:
     if job.with_mismatch:
         rows = propagated(job.card, lambda device: device.dc(**bias).id, MISMATCH)
         sheet["SIGID"] = np.linalg.norm(list(rows.values()), axis=0)
-    return sheet
+    return sheet, missing
 
 
 def _axis(card: Card, name: str, given: ArrayLike | None) -> Array:
@@ -124,7 +128,7 @@ def _usual_axes(card: Card) -> dict[str, Array]:
     steps = np.array([float(f"{x:.3g}") for x in np.outer(decades, _LENGTHS).ravel()])
     lengths = np.r_[least, steps[(steps > 1.02 * least) & (steps < most / 1.02)], most]
     step = 0.025 if card.supply < 2.1 else 0.05 if card.supply < 7 else card.supply / 100
-    if foreign_of(card):  # each bias costs it a simulator's run
+    if not card.has_equations:  # each bias costs it a simulator's run
         lengths, step = np.r_[lengths[:-1:3], most], 2 * step
     volts = (step * np.arange(int(card.supply / step + 1e-6) + 1)).round(9)
     deepest = -card.fitted["vbs"][0] if card.fitted.get("vbs", (0,))[0] < 0 else card.supply / 2

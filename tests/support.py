@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mosforge.reference.language.registry import model_names
-from mosforge.simulate.drivers.ngspice import find_ngspice
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
 
 ROOT = Path(__file__).parent.parent
 MODELS = model_names()

@@ -24,7 +24,7 @@ ORDER = [
     ["codegen/spice"],
     ["codegen/native"],
     ["codegen"],
-    ["simulate/drivers"],
+    ["simulate/simulators"],
     ["simulate/benches", "simulate/jobs"],
     ["simulate"],
     ["extract", "extract/measured"],
@@ -38,7 +38,7 @@ ORDER = [
     ["validate/checks", "validate/differences"],
     ["validate"],
     ["app/plotting"],
-    ["app"],
+    ["app", "app/released"],
 ]
 RANK = {ROOT / folder: rank for rank, row in enumerate(ORDER) for folder in row}
 TOP = [folder for folder in RANK if folder.parent == ROOT]
@@ -101,3 +101,10 @@ def test_modules_take_only_what_is_offered():
     offers = {module: offered(path) for module, path in MODULES.items()}
     taken = {(module, name) for path in FILES for module, name in our_imports(path) if name}
     assert [(m, name) for m, name in taken if offers[m] is not None and name not in offers[m]] == []
+
+
+def test_nothing_imports_the_adapters_for_released_classes():
+    used = {module for path in FILES for module, _ in our_imports(path)}
+    assert {module for module in used if module.startswith("mosforge.released.")} == {
+        "mosforge.released.paths"
+    }

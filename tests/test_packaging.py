@@ -40,9 +40,9 @@ def run(*command, folder, status=0):
     return done.stdout + done.stderr
 
 
-def test_every_package_is_declared():
-    found = {".".join(path.parent.parts) for path in SOURCES if path.suffix == ".py"}
-    assert found == set(PROJECT["tool"]["setuptools"]["packages"])
+def test_every_folder_of_code_is_a_package():
+    found = {path.parent for path in SOURCES if path.suffix == ".py"}
+    assert found == {path.parent for path in SOURCES if path.name == "__init__.py"}
 
 
 def test_every_import_is_declared():
@@ -70,7 +70,7 @@ def test_an_installed_copy_fits_generates_and_validates(source, tmp_path):
     tree, home, work = tmp_path / "tree", tmp_path / "venv", tmp_path / "work"
     for folder in FOLDERS.values():
         shutil.copytree(ROOT / folder, tree / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
+    for name in ("pyproject.toml", "setup.py", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, tree)
     work.mkdir()
 

@@ -116,7 +116,7 @@ def diff(
     ]
     first, second = _side(a), _side(b)
     names = [printable(str(s) if isinstance(s, str | os.PathLike) else s.name) for s in (a, b)]
-    return compare_devices(first, second, names, stated, volts, share, curves_only).report
+    return compare_devices(first, second, names, stated, volts, share, curves_only)
 
 
 def _side(source: Source) -> Card | Snapshot:

@@ -14,8 +14,8 @@ from ..codegen.staleness import ANY_FOLDER, Staleness, staleness
 from ..reference.base.errors import InputError, ToolError
 from ..reference.cards.card import Card
 from ..reference.cards.variation import NOMINAL
-from ..simulate.drivers.ngspice import find_ngspice
 from ..simulate.jobs.workers import EVERY_CORE, Workers
+from ..simulate.simulators.ngspice.driver import find_ngspice
 from .comparison.netlists import read_netlist
 from .comparison.outcome import Outcome
 from .comparison.stored_pairs import pair_faults

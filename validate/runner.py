@@ -13,9 +13,10 @@ from ..codegen.spice.dialects import NGSPICE, other_dialects
 from ..reference.base.errors import InputError, suggestion
 from ..reference.cards.card import Card
 from ..simulate.benches.search import Search
-from ..simulate.drivers.ngspice_server import stop_idle_servers
-from ..simulate.drivers.process import children_seconds
 from ..simulate.jobs.workers import EVERY_CORE, Workers
+from ..simulate.simulators.choice import module_runners
+from ..simulate.simulators.ngspice.server import stop_idle_servers
+from ..simulate.simulators.process import children_seconds
 from .comparison.dialect_netlists import subjects_in
 from .comparison.equivalence import Job, run_job
 from .comparison.netlists import (
@@ -37,7 +38,7 @@ from .native.netlists import has_native, native_jobs
 from .reports.failure_decks import leave_decks
 from .reports.report import Report
 
-SIMULATORS = ("auto", "ngspice", "vacask", "both")
+SIMULATORS = ("auto", *module_runners(), "both")
 _SAMPLED_SHARE = 5
 
 
@@ -66,13 +67,13 @@ def validate(
         if name not in known:
             raise InputError(f"{name!r} is not known; {suggestion(name, known)}")
     start = _cpu_seconds()
-    for_modules = ("ngspice", "vacask") if simulator == "both" else (simulator,)
+    for_modules = module_runners() if simulator == "both" else [simulator]
     exact = [form for form in forms if form != NATIVE]
     jobs: list[Job | NativeJob] = [
         searched(Job(subject, name, time_limit, with_curves, failures is not None), search)
         for subject in (subjects_in(dialects, cards, exact, netlists) if exact else ())
-        for name in (("ngspice",) if _needs_ngspice(subject) else for_modules)
-        if not (simulator == "both" and name == "vacask" and subject.section)
+        for name in ([NGSPICE] if _needs_ngspice(subject) else for_modules)
+        if not (simulator == "both" and name != NGSPICE and subject.section)
     ]
     with_native = cards if NATIVE in forms else []
     if netlists and tuple(forms) == FORMS:
@@ -124,7 +125,7 @@ def searched(job: Job, search: Search | None) -> Job:
         return replace(job, search=Search(points=0)) if subject.module else job
     if subject.depth is Depth.SAMPLED:
         return replace(job, search=replace(search, points=ceil(search.points / _SAMPLED_SHARE)))
-    has_circuit = subject.depth is Depth.MAIN and job.simulator != "vacask"
+    has_circuit = subject.depth is Depth.MAIN and job.simulator in ("auto", NGSPICE)
     return replace(job, search=search, other=other_form(subject) if has_circuit else None)
 
 

@@ -8,8 +8,6 @@ from pathlib import Path
 from ..codegen.verilog_a.module import interleaved_verilog_a
 from ..codegen.verilog_a.openvaf import compile_module
 from ..reference.base.errors import InputError
-from ..reference.base.files import write_files
-from ..simulate.foreign.model import foreign_of
 from ..simulate.jobs.workers import open_workers
 from ..validate.checks.cards import specimen_of
 from ..validate.checks.jobs import check_on
@@ -17,7 +15,7 @@ from ..validate.checks.peers import peer_specimen
 from ..validate.checks.qaspec import qaspec_files
 from ..validate.checks.suite import TESTS
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
-from .options import Commands, add_set_option, add_worker_options
+from .options import Commands, add_report_options, add_set_option, add_worker_options, report_files
 
 
 def register(commands: Commands) -> None:
@@ -36,7 +34,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--only", nargs="+", metavar="TEST", help="run only these tests")
     parser.add_argument("-o", "--output", type=Path, metavar="FOLDER", help="plot each test here")
-    parser.add_argument("--json", type=Path, metavar="FILE", help="also write the results as JSON")
+    add_report_options(parser)
     parser.add_argument(
         "--qaspec", type=Path, metavar="FOLDER", help="export a qaSpec with reference results"
     )
@@ -55,13 +53,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--timeout must be between 0 and a million seconds")
     files: dict[Path, str | bytes] = {}
     notes: list[str] = []
+    reports = report_files(arguments)
     if arguments.peer:
         if arguments.set or arguments.form or arguments.qaspec:
             raise InputError("--set, --form and --qaspec need a CARD, not a --peer")
         make = partial(peer_specimen, arguments.peer, arguments.timeout)
     else:
         (card,) = named_devices([arguments.card], arguments)
-        if foreign_of(card) and (arguments.form or arguments.qaspec):
+        if not card.has_equations and (arguments.form or arguments.qaspec):
             raise InputError("--form and --qaspec need a CARD, not a foreign device")
         notes = foreign_notes(card)
         make = partial(specimen_of, card, arguments.form or "verilog-a", arguments.timeout)
@@ -73,16 +72,11 @@ def run(arguments: argparse.Namespace) -> int:
         module = compile_module(interleaved_verilog_a(card.model), name)
         files[(arguments.qaspec / name).with_suffix(".osdi")] = module
     print(report.as_text())
-    if arguments.json:
-        files[arguments.json] = report.as_json()
     if arguments.output:
         from ..plotting.plots import image_bytes
-        from ..validate.checks.figures import finding_figure
 
-        for verdict in report.verdicts:
-            if verdict.finding:
-                title = f"{report.name}, {verdict.test}: {verdict.status}"
-                figure = finding_figure(title, verdict.finding)
-                files[arguments.output / f"{verdict.test}.png"] = image_bytes(figure, "png")
-    write_files(files)
+        tests = [verdict.test for verdict in report.verdicts if verdict.finding]
+        for test, figure in zip(tests, report.figures(), strict=True):
+            files[arguments.output / f"{test}.png"] = image_bytes(figure, "png")
+    reports.write(report, files)
     return report.exit_status

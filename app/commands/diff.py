@@ -1,32 +1,23 @@
 """`mosforge diff`."""
 
 import argparse
-import math
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ..reference.base.errors import InputError
-from ..reference.base.files import write_files
-from ..reference.base.tables import text_table
 from ..reference.base.units import parse_labelled
 from ..reference.cards.card import Card
-from ..simulate.benches.plan import describe_size
-from ..simulate.foreign.model import foreign_of
 from ..simulate.foreign.opening import is_foreign
-from ..validate.differences.comparison import compare_devices, evaluator_of, parse_tolerance
-from ..validate.differences.curves import CurveDiff
-from ..validate.differences.parameters import Change
+from ..simulate.simulators.choice import module_runners
+from ..validate.differences.comparison import compare_devices, parse_tolerance
 from ..validate.differences.snapshot import Snapshot, is_snapshot, read_snapshot
-from ..validate.reports.files import ReportFiles
 from ..validate.reports.report import printable
 from .foreign import DEVICE_HELP, add_foreign_options, named_devices
 from .measured import named_values
-from .options import Commands, add_report_options, add_set_option, number_within
+from .options import Commands, add_report_options, add_set_option, number_within, report_files
 from .output import IMAGE_ENDINGS
 
-_SIMULATORS = {"ngspice": ["ngspice"] * 2, "vacask": ["vacask"] * 2, "both": ["ngspice", "vacask"]}
+_SIMULATORS = {name: [name] * 2 for name in module_runners()} | {"both": ["ngspice", "vacask"]}
 
 
 def register(commands: Commands) -> None:
@@ -101,33 +92,21 @@ def run(arguments: argparse.Namespace) -> int:
     stated, output = parse_tolerance("--tolerance", arguments.tolerance), arguments.output
     if output and output.suffix.lower() not in IMAGE_ENDINGS:
         raise InputError(f"{output}: must end in {', '.join(IMAGE_ENDINGS)}")
-    files = ReportFiles(arguments.json, arguments.junit, arguments.html)
-    files.check()
+    files = report_files(arguments)
     a, b = sides = _sides(arguments)
     cards = [side for side in sides if isinstance(side, Card)]
     names = [printable(source) for source in (arguments.first, arguments.second)]
     sizes, supply = stated_sizes(arguments, cards)
-    found = compare_devices(a, b, names, sizes, supply, stated, arguments.curves_only)
-    curves, changes, tolerance, report = found.curves, found.changes, found.tolerance, found.report
+    report = compare_devices(a, b, names, sizes, supply, stated, arguments.curves_only)
+    plot = {}
     if output:
         from ..plotting.diff_plot import diff_figure
         from ..plotting.plots import image_bytes
 
-        write_files({output: image_bytes(diff_figure(curves, *names), output.suffix.lower())})
-    files.write(report)
-    for letter, name, side in zip("AB", names, sides, strict=True):
-        print(f"{letter}: {name} ({_kind(side)}, {side.type})")
-    if changes:
-        print(f"\n{_parameter_table(changes)}")
-    print(f"\n{_curve_table(curves)}\n")
-    for line in curves.notes + [f"wrote {output}"] * bool(output):
-        print(printable(line))
-    worst = max(each.worst for size in curves.sizes for each in size.quantities.values())
-    beyond = sum(abs(change.relative) > tolerance for change in changes)
-    print(
-        f"{'SAME' if report.passed else 'DIFFERENT'} at a tolerance of {tolerance:g}: the curves "
-        f"differ by up to {_percent(worst)}; parameters beyond it: {beyond}."
-    )
+        plot[output] = image_bytes(diff_figure(report.curves, *names), output.suffix.lower())
+    files.write(report, plot)
+    *body, verdict = report.as_text().splitlines()
+    print(*body, *(printable(f"wrote {path}") for path in plot), verdict, sep="\n")
     return report.exit_status
 
 
@@ -138,37 +117,9 @@ def _sides(arguments: argparse.Namespace) -> list[Card | Snapshot]:
     )
     live = [side for side in each if not is_snapshot(side[0])]
     if arguments.simulator != "ngspice" and not any(
-        is_foreign(source) and simulator == "vacask" for source, _, simulator in live
+        is_foreign(source) and simulator != "ngspice" for source, _, simulator in live
     ):
         raise InputError("--simulator is for a foreign module, and with both, B must be one")
     names, own, simulators = ([side[part] for side in live] for part in range(3))
     cards = iter(named_devices(names, arguments, own, simulators))
     return [read_snapshot(Path(each)) if is_snapshot(each) else next(cards) for each in sources]
-
-
-def _kind(side: Card | Snapshot) -> str:
-    if isinstance(side, Card) and not foreign_of(side):
-        return side.model.name
-    return evaluator_of(side)
-
-
-def _percent(share: float, sign: str = "") -> str:
-    return f"{100 * share:{sign}.3g}%" if math.isfinite(share) else "-"
-
-
-def _parameter_table(changes: list[Change]) -> str:
-    rows = [(c.name, c.first, c.second, c.unit, _percent(c.relative, "+")) for c in changes]
-    return text_table(("parameter", "A", "B", "unit", "change"), rows)
-
-
-def _curve_table(curves: CurveDiff) -> str:
-    rows = []
-    for size in curves.sizes:
-        label = describe_size(size.size) or "as given"
-        for name, found in size.quantities.items():
-            if np.isfinite(found.relative).any():
-                rows.append((label, name, _percent(found.worst), _percent(found.rms), found.where))
-        if (shift := size.threshold_shift) is not None:
-            shown = "not found" if math.isnan(shift) else f"{1e3 * shift:+.2f} mV"
-            rows.append((label, "threshold shift", shown, "", ""))
-    return text_table(("size", "quantity", "worst", "RMS", "worst at"), rows)

@@ -3,7 +3,8 @@
 import argparse
 
 from ..reference.base.tables import text_table
-from ..simulate.drivers.tools import survey
+from ..simulate.simulators.choice import module_runners
+from ..simulate.survey import survey
 from .options import Commands
 
 
@@ -20,7 +21,8 @@ def run(_: argparse.Namespace) -> int:
     rows = [(f.tool, "ok" if f.works else "MISSING", f.detail) for f in findings.values()]
     print(text_table(("tool", "state", "detail"), rows))
     works = {name: finding.works for name, finding in findings.items()}
-    simulator = "ngspice" if works["osdi"] else "VACASK only" if works["vacask"] else ""
+    others = " and ".join(findings[name].tool for name in module_runners()[1:] if works[name])
+    simulator = "ngspice" if works["osdi"] else others and f"{others} only"
     runs_module = works["openvaf"] and bool(simulator)
     print(f"\nSubcircuits can be generated {'and' if works['ngspice'] else 'but NOT'} checked.")
     if runs_module:

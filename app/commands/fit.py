@@ -7,16 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..codegen.sources import card_of
-from ..extract.fitting import fit, report
+from ..extract.fitting import fit
 from ..extract.measured.survey import data_notes
-from ..extract.readers import Measurements
-from ..extract.scoring.scores import Score, score
-from ..extract.scoring.verdict import POOR, verdict_of
+from ..extract.scoring.scores import score
+from ..extract.scoring.verdict import POOR
 from ..reference.base.errors import InputError
-from ..reference.base.files import write_files
-from ..reference.cards.card import Card
 from ..reference.cards.card_file import format_card
 from ..simulate.foreign.opening import is_foreign
+from ..validate.reports.scores import ScoreReport
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
 from .measured import (
     add_measurement_arguments,
@@ -26,9 +24,11 @@ from .measured import (
 )
 from .options import (
     Commands,
+    add_report_options,
     add_set_option,
     note,
     number_within,
+    report_files,
     warn,
 )
 
@@ -80,7 +80,7 @@ def register(commands: Commands) -> None:
             metavar="PATH",
             help="measurement against model: a .pdf or a folder for all, a .png or .svg in brief",
         )
-        parser.add_argument("--json", type=Path, metavar="FILE", help="also write the report")
+        add_report_options(parser)
         parser.add_argument(
             "--keep-all", action="store_true", help="keep devices that disagree with the others"
         )
@@ -127,10 +127,8 @@ def run_fit(arguments: argparse.Namespace) -> int:
     note(result.notes)
     description = " ".join((arguments.description or start.description).split())
     card = replace(result.card, description=description)
-    files = {output: format_card(card, remarks=result.remarks)}
-    if arguments.json:
-        files[arguments.json] = report.as_json(result.score, result, read.unread)
-    return _finish(arguments, card, result.score, files, report.fit_text(result, read.unread), read)
+    found = ScoreReport(card, result.score, read.unread, result, notes=result.notes)
+    return _finish(arguments, found, {output: format_card(card, remarks=result.remarks)})
 
 
 def run_score(arguments: argparse.Namespace) -> int:
@@ -139,13 +137,15 @@ def run_score(arguments: argparse.Namespace) -> int:
     note(foreign_notes(card))
     read = measurements_from_arguments(arguments, card.model, with_spectra=True)
     result = score(card, [*read.sweeps, *read.spectra], arguments.keep_all)
-    note(data_notes(card, read.sweeps))
-    files = {arguments.json: report.as_json(result, None, read.unread)} if arguments.json else {}
-    return _finish(arguments, card, result, files, report.score_text(result, read.unread), read)
+    note(notes := data_notes(card, read.sweeps))
+    return _finish(
+        arguments, ScoreReport(card, result, read.unread, notes=[*card.notes, *notes]), {}
+    )
 
 
 def _check_options(arguments: argparse.Namespace) -> None:
     _largest_error(arguments)
+    report_files(arguments)
     if arguments.plot:
         from ..plotting.comparison_plots import check_destination
 
@@ -162,28 +162,24 @@ def _largest_error(arguments: argparse.Namespace) -> float | None:
     return share / 100 if text.endswith("%") else share
 
 
-def _finish(
-    arguments: argparse.Namespace,
-    card: Card,
-    score: Score,
-    files: dict[Path, str],
-    text: str,
-    read: Measurements,
-) -> int:
+def _finish(arguments: argparse.Namespace, found: ScoreReport, files: dict[Path, str]) -> int:
     """The verdict is printed last, where a hurried user looks."""
-    write_files(files)
-    paths = list(files)
+    found, reports = replace(found, max_error=_largest_error(arguments)), report_files(arguments)
+    if reports.html:
+        from ..plotting.comparison_plots import score_figures
+
+        found = replace(found, draw=score_figures)
+    reports.write(found, files)
+    paths = [*files, *reports.paths]
     if arguments.plot:
         from ..plotting.comparison_plots import write_score
 
-        paths += write_score(arguments.plot, card, score)
-    body, _, last = text.rpartition("\n\n")
+        paths += write_score(arguments.plot, found.card, found.score)
+    body, _, last = found.as_text().rpartition("\n\n")
     print(body, *(f"wrote {path}" for path in paths), "", last, sep="\n", flush=True)
-    verdict, largest = verdict_of(score, read.unread), _largest_error(arguments)
+    verdict = found.verdict
     if verdict.grade == POOR:
         warn([f"POOR FIT: {', and '.join(verdict.faults)}. {' '.join(verdict.causes[:1])}".strip()])
-    if largest is None or (verdict.error is not None and verdict.error <= largest):
-        return 0
-    found = "not known" if verdict.error is None else f"{100 * verdict.error:.3g} %"
-    print(f"FAILED: the error is {found}, and --max-error is {100 * largest:g} %.")
-    return 1
+    if found.excess:
+        print(f"FAILED: {found.excess}")
+    return 1 if found.excess else 0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..reference.base.errors import InputError
 from ..reference.cards.card import Card
-from ..simulate.foreign.model import foreign_notes, foreign_of
+from ..simulate.foreign.model import foreign_notes
 from ..simulate.foreign.naming import any_card, owns, with_foreign_settings
 from ..simulate.foreign.opening import ForeignOptions, is_foreign
 from ..simulate.foreign.spice_file import parameter_set
@@ -77,7 +77,7 @@ def named_devices(
             is_theirs = not owns(card, name) and any(owns(other, name) for other in others)
             if is_theirs and name.strip().lower() != "type":
                 stated.remove(setting)
-        if foreign_of(card):
+        if not card.has_equations:
             changed.append(with_foreign_settings(card, _values(arguments.params, stated)))
         else:
             changed += with_settings([card], stated)

@@ -10,6 +10,7 @@ from ..codegen.sources import cards_of
 from ..reference.base.errors import InputError
 from ..reference.cards.card import Card
 from ..reference.language.parameters import Parameter
+from ..validate.reports.files import ReportFiles
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 CARD_HELP = "a card file; or for its defaults, a model's name or your own model's .py file"
@@ -77,6 +78,13 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--html", type=Path, metavar="FILE", help="also write them as one page, with plots"
     )
+
+
+def report_files(arguments: argparse.Namespace) -> ReportFiles:
+    """Where the reports go, once it is known that they can."""
+    files = ReportFiles(arguments.json, arguments.junit, arguments.html)
+    files.check()
+    return files
 
 
 def add_worker_options(parser: argparse.ArgumentParser) -> None:

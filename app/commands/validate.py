@@ -15,8 +15,7 @@ from ..validate.comparison.netlists import FORMS, cards_in
 from ..validate.comparison.outcome import Outcome
 from ..validate.comparison.stored_modules import rebuild_modules
 from ..validate.reports.failure_decks import DEFAULT_FOLDER
-from ..validate.reports.files import ReportFiles
-from ..validate.runner import validate
+from ..validate.runner import SIMULATORS, validate
 from .options import (
     CARD_HELP,
     Commands,
@@ -27,6 +26,7 @@ from .options import (
     add_worker_options,
     changed_cards,
     note,
+    report_files,
     with_settings,
 )
 
@@ -67,7 +67,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument(
         "--simulator",
-        choices=("auto", "ngspice", "vacask", "both"),
+        choices=SIMULATORS,
         default="auto",
         help="what runs the Verilog-A (default: ngspice if it has OSDI, else VACASK)",
     )
@@ -96,8 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError("--rebuild needs --netlists FOLDER")
         note(f"rebuilt {path}" for path in rebuild_modules(cards, arguments.netlists))
     forms = [arguments.form] if arguments.form else FORMS
-    files = ReportFiles(arguments.json, arguments.junit, arguments.html)
-    files.check()
+    files = report_files(arguments)
     if arguments.failures:
         check_writable(arguments.failures, is_folder=True)
     with open_workers(arguments.scheduler, arguments.jobs) as workers:

@@ -28,6 +28,7 @@ __all__ = [
     "check_destination",
     "comparison_figures",
     "overview_figure",
+    "score_figures",
     "write_comparison",
     "write_score",
 ]
@@ -77,16 +78,28 @@ def write_score(path: Path, card: Card, score: Score) -> list[Path]:
     """As `write_comparison`, with the leakage. If there are enough sizes, their figure comes first,
     and is the overview if there are too many for a row each."""
     check_destination(path)
+    return _write(path, card.name, *_parts(card, score, path.suffix.lower() in _IMAGES))
+
+
+def score_figures(card: Card, score: Score) -> list[Figure]:
+    """The overview, and the noise if there is any."""
+    every, first, noise = _parts(card, score, is_brief=True)
+    return [*filter(None, [first or (_overview(card.name, every) if every else None), noise])]
+
+
+def _parts(
+    card: Card, score: Score, is_brief: bool
+) -> tuple[list[Sheet], Figure | None, Figure | None]:
     noise = noise_figure(card.name, score.noise) if score.noise else None
     if not score.sweeps:
-        return _write(path, card.name, [], None, noise)
+        return [], None, noise
     pairs = map(Pair, score.sweeps, score.modelled, score.used)
     kept = [pair for pair in pairs if pair.sweep not in score.screening.left_out]
     sizes = size_figure(card, score)
     every = sheets([*kept, *score.leakage])
     if sizes and len(every) > _MOST_ROWS:
-        return _write(path, card.name, sheets([*kept, *score.leakage], False), sizes, noise)
-    return _write(path, card.name, every, None if path.suffix.lower() in _IMAGES else sizes, noise)
+        return sheets([*kept, *score.leakage], False), sizes, noise
+    return every, None if is_brief else sizes, noise
 
 
 def _write(

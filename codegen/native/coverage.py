@@ -7,6 +7,7 @@ from itertools import product
 from ...reference.base.errors import InputError
 from ...reference.base.units import format_number, parse_labelled
 from ...reference.cards.card import Card
+from ...reference.cards.fitted_range import USUAL_TEMPERATURES
 from ...reference.language.arrangement import Arrangement, Side
 from ...reference.language.parameters import Values
 from ...reference.language.values import Value
@@ -27,9 +28,9 @@ __all__ = [
     "sized",
 ]
 
-CELSIUS = (-40.0, 125.0)
+CELSIUS = USUAL_TEMPERATURES
 Ranges = Mapping[str, object]  # like {"l": "0.13u:10u"} or {"l": (0.13e-6, 1e-5)}
-_SUPPLY = "supply"
+_SUPPLY, _TEMP = "supply", "temp"
 _OXIDE_FIELD = 5e8  # V/m, at the supply voltage of a usual process
 _SHORTEST_GATE = 45  # oxide thicknesses, in a usual process
 _LONG_GATE = 10e-6  # m; the longest that is usually measured
@@ -43,9 +44,11 @@ class Coverage:
 
     sizes: Mapping[str, tuple[float, float]]
     supply: float
+    celsius: tuple[float, float] = CELSIUS
 
     def __str__(self) -> str:
-        spans = (f"{n}={format_number(a)}:{format_number(b)}" for n, (a, b) in self.sizes.items())
+        stated = {**self.sizes, **({} if self.celsius == CELSIUS else {_TEMP: self.celsius})}
+        spans = (f"{n}={format_number(a)}:{format_number(b)}" for n, (a, b) in stated.items())
         return " ".join([*spans, f"{_SUPPLY}={format_number(self.supply)}"])
 
     @classmethod
@@ -53,7 +56,10 @@ class Coverage:
         """The reverse of `str`."""
         spans = {n: tuple(map(float, str(v).split(":"))) for n, v in parse_ranges([text]).items()}
         [supply] = spans.pop(_SUPPLY)
-        return cls({name: (least, most) for name, (least, most) in spans.items()}, supply)
+        cold, hot = spans.pop(_TEMP, CELSIUS)
+        return cls(
+            {name: (least, most) for name, (least, most) in spans.items()}, supply, (cold, hot)
+        )
 
 
 def coordinates(card: Card, instance: Mapping[str, Value] | None = None) -> dict[str, Value]:
@@ -134,6 +140,7 @@ def coverage_of(card: Card, ranges: Ranges | None = None) -> Coverage:
     supply = parse_labelled("--range supply", given.pop(_SUPPLY, supply), "V")
     if not 0.2 <= supply <= 100:
         raise InputError(f"--range supply={format_number(supply)} is not from 0.2 to 100 V")
+    celsius = _celsius(given.pop(_TEMP, card.temperatures))
     stated = dict(_span(card, name, value) for name, value in given.items())
     spans = {**_usual_sizes(card, stated), **stated}
     sizes = {"l": spans.pop("l")} if "l" in spans else {}
@@ -147,7 +154,16 @@ def coverage_of(card: Card, ranges: Ranges | None = None) -> Coverage:
         except InputError as error:
             where = " ".join(f"{name}={format_number(value)}" for name, value in point.items())
             raise InputError(f"{error}, which fails at {where}; narrow the --range") from None
-    return Coverage(sizes, supply)
+    return Coverage(sizes, supply, celsius)
+
+
+def _celsius(given: object) -> tuple[float, float]:
+    stated = given.split(":") if isinstance(given, str) else given
+    ends = stated if isinstance(stated, Sequence) else []
+    found = [parse_labelled("--range temp", end, "degC") for end in ends]
+    if len(found) != 2 or not -273 < found[0] < found[1] < 1000:
+        raise InputError("--range temp: write COLDEST:HOTTEST, in °C")
+    return found[0], found[1]
 
 
 def _check(card: Card) -> None:

@@ -15,7 +15,7 @@ from ..spice.dialects.dialect import Dialect
 from ..spice.dialects.files import cause_texts, check_spelling, dialect_draws, instance_defaults
 from ..tracing import reserved
 from .bsim4 import VERSION
-from .coverage import CELSIUS, Coverage
+from .coverage import Coverage
 from .elements import NativeForm
 from .response import Response
 from .table import Table
@@ -127,7 +127,7 @@ def native_subcircuit(
         errors={
             name: each for name, each in built.errors.items() if name != SPREAD or draws.section
         },
-        celsius=CELSIUS,
+        celsius=built.table.coverage.celsius,
         bsim_version=VERSION,
     )
     lines = []

@@ -21,8 +21,10 @@ _WIDTH = 100
 _UNQUOTABLE = re.compile(r"""['"`$;!{}\\\x00-\x1f\x7f\ud800-\udfff]|//|  """)
 
 
-def render(template: str, **context: object) -> str:
-    return _environment().get_template(template).render(version=VERSION, **context)
+def render(template: str | Path, **context: object) -> str:
+    """`template` is the name of one in `templates`, or the path of any other."""
+    found = _own(template) if isinstance(template, Path) else _environment().get_template(template)
+    return found.render(version=VERSION, **context)
 
 
 def wrapped(
@@ -52,6 +54,11 @@ def loadable(module: PurePath, simulator: str = "ngspice") -> str:
 def template_loader() -> jinja2.BaseLoader:
     """Finds a template by its name alone, in whichever folder of `templates` it lies."""
     return jinja2.FileSystemLoader(sorted(Path(templates.__file__).parent.glob("[a-z]*/")))
+
+
+@cache
+def _own(path: Path) -> jinja2.Template:
+    return _environment().from_string(path.read_text(encoding="utf-8"))
 
 
 @cache

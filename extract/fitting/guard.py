@@ -24,7 +24,6 @@ __all__ = ["Guarded", "Spot", "faults", "weakest_spots"]
 _BEYOND_SUPPLY, _BEYOND_SIZE = 1.53, 2.03
 _SPANNED = ("w", "l", "api")
 _VARIANTS = {"inner_drain": [0.0, 1.0], "lld": [0.0, 0.5]}  # lld as a share of l
-_CELSIUS = (-40.0, 125.0)
 _LEAST_DRAIN = 0.05  # V
 _LEAKY = 0.003  # of the drain's current; above this, tunnelling really does turn gm over
 _ROUNDING = 1e-7  # of the current, for each volt
@@ -52,8 +51,8 @@ def weakest_spots(card: Card) -> list[Spot]:
     grid = np.meshgrid(
         drains, np.linspace(0.05, 1, 22) * top, 0, np.unique([0, deepest / 2, deepest])
     )
-    volts, temps, spots = np.reshape(grid, (4, -1)), (*_CELSIUS, *card.fitted["temp"]), []
-    for (size, device), temp in product(_devices(card), (min(temps), max(temps))):
+    volts, spots = np.reshape(grid, (4, -1)), []
+    for (size, device), temp in product(_devices(card), card.temperatures):
         point = device.dc(*card.polarity * volts, temp)
         amperes, squares = np.abs(point.id), squares_of(size)
         counts = (amperes > THRESHOLD_CURRENT * squares) & (np.abs(point.ig) < _LEAKY * amperes)

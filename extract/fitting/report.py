@@ -100,6 +100,10 @@ def remarks(fit: Fit) -> dict[str, str]:
 
 
 def as_json(score: Score, fit: Fit | None = None, unread: Sequence[str] = ()) -> str:
+    return json.dumps(json_document(score, fit, unread), indent=2) + "\n"
+
+
+def json_document(score: Score, fit: Fit | None, unread: Sequence[str]) -> dict[str, object]:
     devices = [
         {"geometry": dict(s.geometry), "temp": s.temp, "label": device_label(s), "repeat": s.repeat}
         | asdict(errors)
@@ -135,7 +139,7 @@ def as_json(score: Score, fit: Fit | None = None, unread: Sequence[str] = ()) ->
             "errors": asdict(fit.holdout.unseen.overall),
             "errors_when_fitted": asdict(fit.holdout.seen.overall),
         }
-    return json.dumps(document, indent=2) + "\n"
+    return document
 
 
 def _score_parts(score: Score, unread: Sequence[str]) -> Iterator[str]:

@@ -15,9 +15,9 @@ from ...codegen.native.coverage import arrangements_of
 from ...reference.base.arrays import Array
 from ...reference.cards.card import Card
 from ...reference.solving.device import Device
-from ...simulate.benches.scattered import NOISE_HERTZ, Spots
+from .rig import NOISE_HERTZ, Spots
 
-__all__ = ["LEAST_AMPERES", "Target", "bounds_of", "rms", "spread"]
+__all__ = ["LEAST_AMPERES", "Target", "bounds_of", "rms", "spread", "temperatures_in"]
 
 _BOUNDS = {
     "on-current": 0.05,
@@ -48,6 +48,16 @@ def spread(count: int, dimensions: int, seed: int) -> Array:
         root = (1 + root) ** (1 / (dimensions + 1))
     steps = root ** -np.arange(1.0, dimensions + 1)
     return np.mod(0.5 + steps[:, None] * (1000 * seed + np.arange(count)), 1)
+
+
+def temperatures_in(
+    span: tuple[float, float], above_cold: float, middle: float, below_hot: float
+) -> tuple[float, float, float]:
+    """Two near the ends of `span`, and the one between them that is nearest to `middle`."""
+    cold, hot = span
+    room = (hot - cold) / 4
+    inner = min(max(middle, cold + room), hot - room)
+    return cold + min(above_cold, room), inner, hot - min(below_hot, room)
 
 
 def rms(errors: Array) -> float:

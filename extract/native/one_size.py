@@ -14,16 +14,17 @@ from ...codegen.native.variable import Variable
 from ...reference.base.arrays import Array
 from ...reference.cards.card import Card
 from ...reference.language.arrangement import Arrangement, Part
+from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.physics.constants import EPSILON_OXIDE
-from ...simulate.benches.scattered import Scattered, Spots
-from ...simulate.drivers.ngspice import find_ngspice
-from ...simulate.drivers.process import SimulationError
-from .errors import LEAST_AMPERES, Target, rms
+from ...simulate.simulators.choice import find_simulator
+from ...simulate.simulators.process import SimulationError
+from ...simulate.simulators.requests import Placed
+from .errors import LEAST_AMPERES, Target, rms, temperatures_in
+from .rig import ACCURACY, Rig, Spots
 from .search import Errors, Fitted, search
 
 __all__ = ["SizeFit", "process_of"]
 
-_TEMPERATURES = (CELSIUS[0], 40.0, CELSIUS[1])
 _BIASES, _STEEP_BIASES = 144, 12
 _SLOPE_SHARE = 0.12  # of the supply, over which the output conductance is taken
 _WEAK_WEIGHT, _SLOPE_WEIGHT = 0.18, 0.16  # against a relative error of the on-current
@@ -44,13 +45,15 @@ class SizeFit:
     process: Process
     widest: float = 0.0  # finger of the range, in m
     emphasis: tuple[float, ...] = (1, 1, 1, 1)  # on the on-current, subthreshold, charge and gds
+    celsius: tuple[float, float] = CELSIUS
 
     @cached_property
     def target(self) -> Target:
         """Its least current is that of the widest, so the biases do not depend on the width."""
         width = self.card.values.get("w", 0.0)
         least = LEAST_AMPERES * width / self.widest if self.widest else 0.0
-        return Target(self.card, self.supply, _TEMPERATURES, 0, _BIASES, least, _STEEP_BIASES)
+        temps = temperatures_in(self.celsius, 0, 40, 0)
+        return Target(self.card, self.supply, temps, 0, _BIASES, least, _STEEP_BIASES)
 
     @cached_property
     def arrangement(self) -> Arrangement:
@@ -187,7 +190,7 @@ class SizeFit:
         errors = measure(np.maximum(found[:, expected > 0] / expected[expected > 0], 1e-9))
         return errors / np.sqrt(max(errors.shape[1], 1))
 
-    def rig(self, trials: Sequence[Fitted]) -> Scattered:
+    def rig(self, trials: Sequence[Fitted]) -> Rig:
         circuits = [bsim4.circuit_of(self.card, self.arrangement, self.process, t) for t in trials]
         models = [
             f".model {t.name}{index} nmos level=54 version={bsim4.VERSION} {_settings(t.model)}"
@@ -195,7 +198,8 @@ class SizeFit:
             for t in circuit.transistors
         ]
         devices = [partial(_placed, circuit, index) for index, circuit in enumerate(circuits)]
-        return Scattered(find_ngspice(), "\n".join(models), devices, time_limit=_RUN_LIMIT)
+        placed = Placed(MOSFET_TERMINALS, "\n".join(models), devices, {}, ACCURACY, _RUN_LIMIT)
+        return Rig(find_simulator(), placed)
 
 
 def process_of(card: Card, supply: float) -> Process:

@@ -22,17 +22,17 @@ from ...reference.cards.card import Card
 from ...reference.cards.draws import draw_names, drawn_values
 from ...reference.cards.variation import MISMATCH, MONTE_CARLO
 from ...reference.solving.device import Device
-from ...simulate.benches.scattered import Spots
 from ...simulate.jobs.workers import Workers
-from .errors import Target
+from .errors import Target, temperatures_in
 from .one_size import SizeFit
+from .rig import Spots
 
 __all__ = ["fit_response"]
 
 # None of these has a limit that a draw would cross.
 _HANDLES = ["vth0", "log_u0", "voff", "log_vsat", "ua", "k2", "cit", "eta0", "kt1", "ute"]
 _HANDLES += ["minv", "a0", "ags"]
-_TEMPERATURES, _BIASES = (-20.0, 40.0, 100.0), 60
+_BIASES = 60
 _NUDGE = 0.02  # of a sigma, or of a value's step
 _OTHER_KNOTS = 4
 _MOST_HANDLES = 6
@@ -82,7 +82,8 @@ def _measure(job: _Job) -> _Found:
     size = SizeFit(card, table.coverage.supply, table.choice, table.process)
     keys = [f"{part}+{name}" for part in part_names(size.arrangement) for name in _HANDLES]
     keys += [f"+{name}" for name in size.variables[0] if name.startswith("log_r")]
-    spots = Target(card, size.supply, _TEMPERATURES, 0, _BIASES, 0.0).spots
+    temps = temperatures_in(table.coverage.celsius, 20, 40, 25)
+    spots = Target(card, size.supply, temps, 0, _BIASES, 0.0).spots
     if len(keys) == len(_HANDLES):
         # One transistor cannot tell its two ends apart, but their variances are alike.
         spots = [Spots(each.volts[:, each.volts[2] == 0], each.temp) for each in spots]

@@ -8,7 +8,7 @@ from scipy.optimize import lsq_linear
 
 from ...codegen.native.variable import Variable
 from ...reference.base.arrays import Array
-from ...simulate.drivers.process import SimulationError
+from ...simulate.simulators.process import SimulationError
 
 __all__ = ["Errors", "Fitted", "search"]
 

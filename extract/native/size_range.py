@@ -279,6 +279,7 @@ class _RangeFit:
         card = sized(self.card, {n: point.get(n, value) for n, value in self.centre.items()})
         widest = max(self.coverage.sizes.get("w/nf", self.coverage.sizes.get("w", (0.0,))))
         size = SizeFit(card, self.coverage.supply, self.choice, self.process, widest)
+        size = replace(size, celsius=self.coverage.celsius)
         bounds = np.array(list(bounds_of(self.card).values())[:4])
         return _Step(size, bounds, start, enough, only, len(point) > 1, len(self._lengths()) > 1)
 

@@ -23,7 +23,6 @@ from ...reference.solving.sensitivity import (
     output_slopes,
 )
 from ...reference.solving.solver import solve
-from ...simulate.foreign.model import foreign_of
 from ..measured.sweep import IONISATION, Sweep
 
 Settings = Mapping[str, float]
@@ -120,7 +119,7 @@ class Predictor:
 
 def predictor_for(card: Card, sweeps: Sequence[Sweep], masks: Sequence[Mask]) -> Predictor:
     """For a foreign device too, which has only values."""
-    if foreign_of(card):
+    if not card.has_equations:
         from .simulated import SimulatedPredictor
 
         return SimulatedPredictor(card, sweeps, masks)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..measured.survey import nominal_temperature
 from .scatter import pooled_current, scatter_of
 from .scores import Errors, Score
 
-__all__ = ["FAIR", "GOOD", "POOR", "Verdict", "verdict_of"]
+__all__ = ["FAIR", "GOOD", "POOR", "Graded", "Verdict", "graded_errors", "verdict_of"]
 
 GOOD, FAIR, POOR = "GOOD", "FAIR", "POOR"
 # For each error: its name, whether it is shown in percent, and where GOOD and FAIR end.
@@ -49,22 +50,43 @@ class Verdict:
     not_covered: Sequence[str] = ()
 
 
+class Graded(NamedTuple):
+    """One error, with where GOOD and FAIR end for it."""
+
+    name: str
+    error: float
+    is_share: bool
+    good: float
+    fair: float
+
+    @property
+    def grade(self) -> str:
+        return GOOD if self.error <= self.good else FAIR if self.error <= self.fair else POOR
+
+    @property
+    def shown(self) -> str:
+        return f"{100 * self.error:.3g} %" if self.is_share else f"{self.error:.2f} decades"
+
+    @property
+    def fault(self) -> str:
+        return f"the {self.name} error is {self.shown}"
+
+
+def graded_errors(score: Score) -> list[Graded]:
+    """Those that count towards the verdict."""
+    errors = {kind: getattr(score.overall, kind) for kind in _LIMITS}
+    errors["gm"] = None if _is_noisy(score) else errors["gm"]
+    found = [Graded(_LIMITS[k][0], e, *_LIMITS[k][1:]) for k, e in errors.items() if e is not None]
+    return found + (
+        [Graded("noise", score.noise.overall, False, *_NOISE_LIMITS)] if score.noise else []
+    )
+
+
 def verdict_of(score: Score, unread: Sequence[str] = ()) -> Verdict:
     """`unread` are the files that could not be understood."""
-    overall, grades, faults = score.overall, {GOOD}, []
-    is_noisy = _is_noisy(score)
-    for kind, (name, is_share, good, fair) in _LIMITS.items():
-        if (
-            (error := getattr(overall, kind)) is not None
-            and not error <= good
-            and not (is_noisy and kind == "gm")
-        ):
-            grades.add(FAIR if error <= fair else POOR)
-            shown = f"{100 * error:.3g} %" if is_share else f"{error:.2f} decades"
-            faults.append(f"the {name} error is {shown}")
-    if score.noise and not score.noise.overall <= _NOISE_LIMITS[0]:
-        grades.add(FAIR if score.noise.overall <= _NOISE_LIMITS[1] else POOR)
-        faults.append(f"the noise error is {score.noise.overall:.2f} decades")
+    overall, is_noisy = score.overall, _is_noisy(score)
+    beyond = [each for each in graded_errors(score) if each.grade != GOOD]
+    grades, faults = {GOOD, *(each.grade for each in beyond)}, [each.fault for each in beyond]
     main = (overall.on, overall.cgg, overall.cgate, overall.cjunction)
     error = next((each for each in main if each is not None), None)
     if error is None and overall.subthreshold is None and overall.diode is None and not score.noise:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import ClassVar, Self
 
 from ..base.errors import InputError, suggestion
 from ..language.model import Effect, Model
@@ -45,6 +46,7 @@ class Card:
     mismatch: Mapping[str, Sigma] = field(default_factory=dict)
     correlation: Mapping[tuple[str, str], float] = field(default_factory=dict)
     shared: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    has_equations: ClassVar[bool] = True  # which a foreign device lacks
 
     def __post_init__(self) -> None:
         for corner in self.corners:
@@ -59,6 +61,21 @@ class Card:
     @property
     def values(self) -> dict[str, float]:
         return {n: float(self.given.get(n, p.default)) for n, p in self.model.declared.items()}
+
+    @property
+    def size(self) -> dict[str, float]:
+        """The values of its instance parameters."""
+        return {n: v for n, v in self.values.items() if self.model.declared[n].instance}
+
+    @property
+    def other_sizes(self) -> list[Mapping[str, float]]:
+        """Changes to its size, at which it is compared with another device."""
+        return list(self.model.geometries)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed about it when it was opened."""
+        return []
 
     @property
     def supply(self) -> float:
@@ -94,7 +111,7 @@ class Card:
         absolute = {n: sigmas[n].absolute(v) for n, v in self.values.items() if n in sigmas}
         return {name: deviation for name, deviation in absolute.items() if deviation > 0}
 
-    def updated(self, changes: Mapping[str, object]) -> "Card":
+    def updated(self, changes: Mapping[str, object]) -> Self:
         """A copy with `changes` checked and applied. `type` may be among them."""
         polarity, given = self.type, dict(self.given)
         for name, value in changes.items():

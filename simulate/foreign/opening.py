@@ -1,5 +1,6 @@
-"""From FILE:NAME to a card that stands for that device."""
+"""From FILE:NAME to the device that it names."""
 
+import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,14 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...codegen.spice.dialects import NGSPICE
 from ...codegen.verilog_a.openvaf import compile_file
 from ...reference.base.errors import InputError, suggestion
 from ...reference.base.files import read_text
 from ...reference.base.units import parse_labelled, parse_number
-from ...reference.cards.card import Card
 from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.language.parameters import Parameter
-from .model import LENGTH_POWERS, Foreign, ForeignModel, no_equations
+from ..simulators.choice import simulators
+from .model import LENGTH_POWERS, Foreign, ForeignDevice, ForeignModel, no_equations
 from .osdi import Module, modules_in
 from .spice_file import SIZE_LIMIT, Definition, SpiceFile, assignments, read_spice
 
@@ -66,7 +68,7 @@ def is_foreign(source: object) -> bool:
     return bool(found) and not (text.lower().endswith((".toml", ".py")) or os.path.lexists(text))
 
 
-def open_foreign(source: str, options: ForeignOptions) -> Card:
+def open_foreign(source: str, options: ForeignOptions) -> ForeignDevice:
     """It is n-type unless its `.model` says otherwise; see `with_polarity`."""
     found = _SOURCE.fullmatch(source)
     assert found
@@ -104,21 +106,24 @@ def open_foreign(source: str, options: ForeignOptions) -> Card:
         time_limit=options.time_limit,
         notes=file.notes,
     )
-    if foreign.simulator == "vacask" and not foreign.module:
-        raise InputError(f"{source}: VACASK can run only a Verilog-A module, or a .model of one")
+    if foreign.simulator != NGSPICE and not foreign.module:
+        title = simulators()[foreign.simulator].title if foreign.simulator in simulators() else "it"
+        raise InputError(f"{source}: {title} can run only a Verilog-A module, or a .model of one")
     if path.suffix.lower() in _VERILOG_A:
         stated |= _default_size(read_text(path, SIZE_LIMIT), stated)
     is_p_type = main.is_model and _kind(main.lines[0]) in ("pmos", "pnp", "pjf", "pmf")
     return replace(_card(name, foreign, stated, options), type="pmos" if is_p_type else "nmos")
 
 
-def free_parameter(name: str, default: float = 0.0) -> Parameter:
+def free_parameter(name: str, default: float = math.nan) -> Parameter:
     unit = {1: "m", 2: "m^2"}.get(LENGTH_POWERS.get(name, 0), "")
     low = 1e-12 if name in ("w", "l", "nf") else -_HUGE
     return Parameter(name, default, unit, low, _HUGE, "", instance=name in LENGTH_POWERS)
 
 
-def _card(name: str, foreign: Foreign, stated: Mapping[str, str], options: ForeignOptions) -> Card:
+def _card(
+    name: str, foreign: Foreign, stated: Mapping[str, str], options: ForeignOptions
+) -> ForeignDevice:
     defaults = dict[str, float]()
     for each, text in stated.items():
         with suppress(InputError):
@@ -126,7 +131,7 @@ def _card(name: str, foreign: Foreign, stated: Mapping[str, str], options: Forei
             defaults[each] = value * foreign.scale ** LENGTH_POWERS.get(each, 0)
     # Where the device has no size of its own, the usual one must be written out.
     usual = {n: v for n, v in _USUAL_SIZE.items() if n in stated and defaults.get(n, 0) <= 0}
-    values = dict.fromkeys(stated, 0.0) | defaults | usual
+    values = dict.fromkeys(stated, math.nan) | defaults | usual
     parameters = [free_parameter(n, v) for n, v in values.items() if n not in ("m", "dtemp")]
     terminals = tuple(filter(None, foreign.ports))
     terminals = MOSFET_TERMINALS if {*terminals} == {*MOSFET_TERMINALS} else terminals
@@ -138,7 +143,7 @@ def _card(name: str, foreign: Foreign, stated: Mapping[str, str], options: Forei
     if not options.supply:
         note = f"{foreign.origin}: its supply is taken as {_USUAL_SUPPLY} V; --supply changes that."
         model = replace(model, foreign=replace(foreign, notes=[*foreign.notes, note]))
-    return Card(name, model, given={n: v for n, v in usual.items() if n != "nf"})
+    return ForeignDevice(name, model, given={n: v for n, v in usual.items() if n != "nf"})
 
 
 def _clear_of_built_ins(module: Module) -> Module:

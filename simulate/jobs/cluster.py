@@ -19,7 +19,7 @@ from distributed import Client, KilledWorker, get_worker
 
 from ...reference.base.errors import InputError, ToolError
 from ...reference.base.version import VERSION
-from ..drivers.process import abandon, working_for
+from ..simulators.process import abandon, working_for
 from .cores import Job, Result, in_order
 from .transport import pack, unpack
 

@@ -10,8 +10,8 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
 from ...reference.base.errors import ToolError
-from ..drivers.ngspice_server import stop_idle_servers
-from ..drivers.process import interrupts_deferred
+from ..simulators.ngspice.server import stop_idle_servers
+from ..simulators.process import interrupts_deferred
 
 __all__ = ["Job", "Result", "in_order", "run_jobs", "usable_cores"]
 

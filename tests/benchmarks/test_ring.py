@@ -6,7 +6,7 @@ import pytest
 from benchmarks import Row
 from benchmarks.__main__ import table
 from benchmarks.oscillator import SUPPLY, Run, fundamental_period
-from mosforge.simulate.drivers.process import SimulationError
+from mosforge.simulate.simulators.process import SimulationError
 
 STAGES, PERIOD = 41, 2e-9
 

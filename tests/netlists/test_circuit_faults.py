@@ -13,7 +13,7 @@ import mosforge
 from mosforge.codegen.scaling import in_metres, in_units
 from mosforge.codegen.verilog_a.module import verilog_a
 from mosforge.reference.solving.small_signal import CAPACITANCES
-from mosforge.simulate.drivers.process import SimulationError
+from mosforge.simulate.simulators.process import SimulationError
 from support import FORMS, MODELS, ROOT, bias_deck, drain_current, simulate
 
 FITTED = ROOT / "netlists/cards/sg13g2_nmos.toml"

@@ -6,7 +6,7 @@ import pytest
 from circuits import random_circuit, sizes_for
 
 import mosforge
-from mosforge.simulate.drivers.ngspice import find_ngspice
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
 from support import MODELS, ROOT
 
 NAMES = [model + suffix for model in MODELS for suffix in ("", "_all")]

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import mosforge
-from mosforge.simulate.drivers.ngspice import find_ngspice
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
 from support import FORMS, MODELS, ROOT
 
 EXAMPLES = ROOT / "netlists" / "examples"

@@ -7,19 +7,18 @@ from pathlib import PurePath
 from ...codegen.library import pure_subcircuit, wrapper
 from ...codegen.tracing.recording import record
 from ...codegen.verilog_a.module import interleaved_verilog_a
-from ...codegen.verilog_a.openvaf import compile_module
-from ...reference.base.errors import InputError, ToolError
+from ...reference.base.errors import InputError
 from ...reference.cards.card import Card
 from ...reference.language.model import Structure
 from ...reference.language.parameters import Values
 from ...reference.solving.device import Device
-from ...simulate.drivers.ngspice import HOW_TO_GET, Ngspice, find_ngspice
-from ...simulate.foreign.model import foreign_of
+from ...simulate.simulators.ngspice.analyses import NgspiceSimulator
+from ...simulate.simulators.ngspice.driver import Ngspice
 from ..comparison.netlists import FORMS, OSDI_NAME, VERILOG_A
 from .device_under_test import MULTIPLIER, Specimen
 from .foreign import foreign_specimen
-from .ngspice_probe import NgspiceProbe
 from .reference_probe import ReferencePair, ReferenceProbe
+from .simulated_probe import SimulatedProbe, wrapped
 
 REFERENCE = "reference"
 # Parameters of the shared physics; a model's own are in its `Structure`.
@@ -39,7 +38,7 @@ _PLAIN = dict.fromkeys(("theta", "theta2", "thetab", "coulomb", "dvtw", "js", "j
 def specimen_of(card: Card, form: str = VERILOG_A, time_limit: float = 300) -> Specimen:
     if form not in (*FORMS, REFERENCE):
         raise InputError(f"form is {form!r}, but must be one of {', '.join((*FORMS, REFERENCE))}")
-    if foreign_of(card):
+    if not card.has_equations:
         return foreign_specimen(card, time_limit)
     pins = card.model.terminals
     structure, values = structure_of(card), card.values
@@ -64,20 +63,18 @@ def specimen_of(card: Card, form: str = VERILOG_A, time_limit: float = 300) -> S
     )
     if form == REFERENCE:
         return specimen
-    ngspice, files = find_ngspice(), {}
+    ngspice, files = NgspiceSimulator.find(), {}
     if form == VERILOG_A:
-        require_osdi(ngspice)
-        files[OSDI_NAME] = compile_module(
+        ngspice.require_osdi()
+        files[OSDI_NAME] = ngspice.compile(
             interleaved_verilog_a(card.model), f"{card.model.name}.va"
         )
 
-    def probe(elements: str, *cards: Card, copies: float = 1) -> NgspiceProbe:
+    def probe(elements: str, *cards: Card, copies: float = 1) -> SimulatedProbe:
         named = [replace(each, name=f"part{index}") for index, each in enumerate(cards)]
         texts = [wrapper(c, PurePath(OSDI_NAME)) if files else pure_subcircuit(c) for c in named]
-        sign = cards[0].polarity
-        return NgspiceProbe(
-            ngspice, "\n".join(texts), elements, files, sign, copies, time_limit, pins
-        )
+        placed = wrapped(pins, "\n".join(texts), elements, files=files, time_limit=time_limit)
+        return SimulatedProbe(ngspice, placed, cards[0].polarity, copies)
 
     straight, flipped = f"X1 {' '.join(pins)} part0", "X1 s g d b part0"
     in_series = "X1 mid g s b part0\nX2 d g mid b part1"
@@ -99,8 +96,7 @@ def specimen_of(card: Card, form: str = VERILOG_A, time_limit: float = 300) -> S
 
 
 def require_osdi(ngspice: Ngspice) -> None:
-    if not ngspice.has_osdi:
-        raise ToolError(f"{ngspice.label} has no OSDI, so it cannot load Verilog-A; {HOW_TO_GET}")
+    NgspiceSimulator(ngspice).require_osdi()
 
 
 def structure_of(card: Card) -> Structure:

@@ -10,7 +10,7 @@ def finding_figure(title: str, finding: Finding) -> Figure:
     count = len(finding.panels)
     lines, columns = (2, 2) if count == 4 else (1, count)
     figure = Figure(figsize=(4.4 * columns + 1.2, 3.4 * lines + 0.5), layout="constrained")
-    figure.suptitle(title)
+    figure.suptitle(title, parse_math=False)
     for index, panel in enumerate(finding.panels, 1):
         axes = figure.add_subplot(lines, columns, index)
         for number, (label, (x, y)) in enumerate(panel.curves.items()):

@@ -1,46 +1,38 @@
 """A foreign device as a specimen."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from ...reference.base.errors import InputError
 from ...reference.cards.card import Card
-from ...simulate.foreign.model import foreign_of
-from ...simulate.foreign.runs import ngspice_for
+from ...simulate.foreign.model import ForeignDevice
 from .device_under_test import MULTIPLIER, Specimen
-from .ngspice_probe import NgspiceProbe
+from .simulated_probe import SimulatedProbe
 
 __all__ = ["foreign_specimen"]
-
-# A model with internal nodes may not converge to less. ngspice could then stop while the model
-# limits its voltages, but it goes on for as long as this source counts.
-_ABSTOL, _COUNTER = 1e-12, "\nBcount count 0 V = min(floor(v(count) + 1.5), 10)"
 
 
 def foreign_specimen(card: Card, time_limit: float = 300) -> Specimen:
     """Nothing is known of its parameters, so it has no long, split or mirrored relative."""
-    foreign, pins = foreign_of(card), card.model.terminals
-    assert foreign
-    if foreign.simulator != "ngspice":
-        raise InputError("check runs only in ngspice")
-    if foreign.applied_by_us & card.given.keys():
-        raise InputError(
-            f"{foreign.origin}: has no parameter {min(foreign.applied_by_us & {*card.given})}"
-        )
-    ngspice, straight = ngspice_for(foreign), dict(zip(pins, pins, strict=True))
+    assert isinstance(card, ForeignDevice)
+    foreign, pins, simulator = card.foreign, card.model.terminals, card.simulator
+    if absent := foreign.applied_by_us & card.given.keys():
+        raise InputError(f"{foreign.origin}: has no parameter {min(absent)}")
 
-    def probe(nodes: dict[str, str], copies: float = 1) -> NgspiceProbe:
-        element = foreign.element(card, "1", nodes)
-        if copies != 1:
-            element += f" m={copies * card.values['m']}"
-        circuit = foreign.definitions(card) + _COUNTER, element, foreign.files
-        return NgspiceProbe(
-            ngspice, *circuit, card.polarity, copies, time_limit, pins, _ABSTOL * copies
+    def probe(exchanged: Mapping[str, str], copies: float = 1) -> SimulatedProbe:
+        placed = card.placed(exchanged, copies)
+        accuracy = placed.accuracy._replace(
+            reltol=1e-9, abstol=placed.accuracy.abstol * copies, noise_abstol=0
         )
+        placed = replace(placed, accuracy=accuracy, time_limit=time_limit)
+        return SimulatedProbe(simulator, placed, card.polarity, copies)
 
-    variants = {"standard": probe(straight), "m": probe(straight, MULTIPLIER)}
+    variants = {"standard": probe({}), "m": probe({}, MULTIPLIER)}
     if card.model.is_mosfet:
-        variants["Flip_N"] = probe(straight | {"d": "s", "s": "d"})
+        variants["Flip_N"] = probe({"d": "s", "s": "d"})
     return Specimen(
         foreign.origin,
-        f"foreign {card.type if len(pins) > 2 else 'device'} in {ngspice.label}",
+        f"foreign {card.type if len(pins) > 2 else 'device'} in {simulator.label}",
         variants["standard"],
         card.supply,
         variants=variants,
@@ -48,5 +40,7 @@ def foreign_specimen(card: Card, time_limit: float = 300) -> Specimen:
         unequal_polarities="a foreign device is known in one polarity only",
         dtemp=card.values["dtemp"],
         terminals=pins,
-        rounding=_ABSTOL,
+        rounding=variants["standard"].placed.accuracy.abstol,
+        coldest=card.temperatures[0],
+        hottest=card.temperatures[1],
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reference.base.arrays import Array
-from ...simulate.drivers.process import SimulationError
+from ...simulate.simulators.process import SimulationError
 from .device_under_test import Specimen
 from .differences import STEP_LIMIT, derivative, largest, largest_rise, step_ratio
 from .finding import Finding, Measure, NotApplicable, Panel

@@ -1,14 +1,15 @@
 """BSIM4 and PSP 103 as specimens, at their default parameters."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...reference.base.errors import InputError, ToolError
-from ...simulate.drivers.ngspice import find_ngspice
-from .cards import require_osdi
+from ...reference.language.model import MOSFET_TERMINALS
+from ...simulate.simulators.ngspice.analyses import NgspiceSimulator
+from ...simulate.simulators.requests import Accuracy
 from .device_under_test import MULTIPLIER, Specimen
-from .ngspice_probe import NgspiceProbe
+from .simulated_probe import SimulatedProbe, wrapped
 
 _LENGTH, _LONG = 1e-6, 10e-6
 # These defaults differ between the polarities, so the variants need them stated.
@@ -48,23 +49,24 @@ PEERS = {
 def peer_specimen(name: str, time_limit: float = 300) -> Specimen:
     if name not in PEERS:
         raise InputError(f"there is no peer {name!r}; choose from {', '.join(PEERS)}")
-    peer, ngspice, files = PEERS[name], find_ngspice(), {}
+    peer, ngspice, files = PEERS[name], NgspiceSimulator.find(), {}
     # The conductance that ngspice adds to junctions would hide weak inversion.
-    preamble = ".options gmin=1e-20\n"
+    preamble, accuracy = "", Accuracy(gmin=1e-20)
     if peer.osdi:
-        require_osdi(ngspice)
+        ngspice.require_osdi()
         files[peer.osdi] = _compiled(peer.osdi)
-        preamble += f".control\npre_osdi {peer.osdi}\n.endc\n"
+        preamble = f".control\npre_osdi {peer.osdi}\n.endc\n"
 
     def probe(
         *pins: str, length: float = _LENGTH, settings: str = "", sign: int = 1, copies: int = 1
-    ) -> NgspiceProbe:
+    ) -> SimulatedProbe:
         model = f"{preamble}.model peer {peer.selection[sign]} {settings}"
         elements = "\n".join(
             f"{peer.letter}{index} {nodes} peer w=10e-6 l={length} m={copies}"
             for index, nodes in enumerate(pins)
         )
-        return NgspiceProbe(ngspice, model, elements, files, sign, copies, time_limit)
+        placed = wrapped(MOSFET_TERMINALS, model, elements, files=files, accuracy=accuracy)
+        return SimulatedProbe(ngspice, replace(placed, time_limit=time_limit), sign, copies)
 
     straight, flipped, plain = "d g s b", "s g d b", f"{peer.long} {peer.plain}"
     return Specimen(

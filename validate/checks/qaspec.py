@@ -12,7 +12,6 @@ from ...reference.cards.card import Card
 from ...reference.solving.device import Device
 from .cards import structure_of
 from .device_under_test import threshold_of
-from .equilibrium import TEMPERATURES
 from .reference_probe import ReferenceProbe
 
 _AC_PAIRS = [(p, q) for p in "dgs" for q in "dgs"]
@@ -53,7 +52,7 @@ def qaspec_files(card: Card) -> dict[str, str]:
         "checkPolarity yes",
         *(["symmetricPins d s"] if symmetric else []),
         "scaleParameters m",
-        f"temperature {' '.join(f'{temp:g}' for temp in TEMPERATURES)}",
+        f"temperature {' '.join(f'{temp:g}' for temp in _temperatures(card))}",
     ]
     pairs = {
         p: f"{parameter_name(p.name)}={card.values[p.name]!r}" for p in card.model.declared.values()
@@ -70,8 +69,12 @@ def qaspec_files(card: Card) -> dict[str, str]:
     return files | {"qaSpec": "\n".join(lines) + "\n"}
 
 
+def _temperatures(card: Card) -> tuple[float, float, float]:
+    return card.temperatures[0], 27.0, card.temperatures[1]
+
+
 def _tests(card: Card) -> list[_Test]:
-    threshold, supply = round(threshold_of(ReferenceProbe(card)), 1), card.model.supply
+    threshold, supply = round(threshold_of(ReferenceProbe(card)), 1), card.supply
     gate = ("g", round(threshold - 0.2, 6), round(supply / 20, 6), 21)
     gates = ("g", tuple(round(threshold + share * supply, 6) for share in (0.1, 0.3, 0.6)))
     return [
@@ -107,7 +110,7 @@ def _statements(test: _Test) -> list[str]:
 def _results(device: Device, test: _Test) -> str:
     pin, start, step, count = test.swept or ("", 0.0, 0.0, 0)
     inner = start + step * np.arange(count) if test.swept else _NOISE_HERTZ
-    temp, listed, x = np.meshgrid(TEMPERATURES, test.listed[1], inner, indexing="ij")
+    temp, listed, x = np.meshgrid(_temperatures(device.card), test.listed[1], inner, indexing="ij")
     volts: dict[str, float | Array] = {**_held(test), test.listed[0]: listed, pin: x}
     bias = (volts["d"], volts["g"], volts["s"], volts["b"], temp)
     columns: dict[str, Array]

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...reference.base.errors import InputError, MosforgeError, ToolError, suggestion
-from ...simulate.drivers.process import stop_all
 from ...simulate.jobs.cores import usable_cores
+from ...simulate.simulators.process import stop_all
 from . import any_device, charges, equilibrium, inversion, smoothness, symmetry, variants
 from .device_under_test import Specimen
 from .finding import Finding, NotApplicable

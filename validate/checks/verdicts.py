@@ -1,15 +1,19 @@
-"""The verdicts on one specimen, as a table and as JSON."""
+"""The verdicts on one specimen, as a report."""
 
-import json
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from ...reference.base.tables import text_table
 from ...reference.base.version import VERSION
-from ..reports.report import FAIL, PASS
-from ..reports.report import NOT_APPLICABLE as NOT_APPLICABLE
+from ..reports.base import BaseReport
+from ..reports.rows import FAIL, PASS, Row, Sides
+from ..reports.rows import NOT_APPLICABLE as NOT_APPLICABLE
 from .finding import Finding, Measure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -27,22 +31,49 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class CheckReport:
+class CheckReport(BaseReport):
     name: str
     form: str
     verdicts: Sequence[Verdict]
     notes: Sequence[str] = ()
+    sides = Sides("check", "Each check is a benchmark test, which needs no reference.")
 
     def count(self, status: str) -> int:
         return sum(verdict.status == status for verdict in self.verdicts)
 
     @property
-    def exit_status(self) -> int:
-        return 1 if self.count(FAIL) else 0 if self.count(PASS) else 2
+    def rows(self) -> list[Row]:
+        """Each test's figure is the one that is largest against its limit."""
+        form, _, simulator = self.form.partition(" in ")
+        rows = []
+        for verdict in self.verdicts:
+            row = Row(self.name, "", form, simulator, verdict.test, verdict.status)
+            faults = [
+                f"{m.name}: {m.value:.3g} > {m.limit:.3g}" for m in verdict.measures if not m.passed
+            ]
+            cause = "; ".join(faults) or verdict.reason * (verdict.status == FAIL)
+            row = replace(row, worst_at=verdict.reason, cause=cause)
+            if verdict.measures:
+                worst = max(
+                    verdict.measures, key=lambda m: (not m.passed, m.value / (m.limit or 1))
+                )
+                row = replace(
+                    row,
+                    worst_error=_finite(worst.value),
+                    tolerance=worst.limit,
+                    worst_at=worst.name,
+                )
+            rows.append(row)
+        return rows
 
-    @property
-    def passed(self) -> bool:
-        return self.exit_status == 0
+    def figures(self) -> Iterator["Figure"]:
+        from .figures import finding_figure  # Matplotlib is slow to import
+
+        for verdict in self.verdicts:
+            if verdict.finding:
+                yield finding_figure(
+                    f"{self.name}, {verdict.test}: {verdict.status}", verdict.finding
+                )
 
     def as_text(self) -> str:
         rows = []
@@ -61,20 +92,21 @@ class CheckReport:
             f"{self.count(FAIL)} failed, {self.count(NOT_APPLICABLE)} not applicable."
         )
 
-    def as_json(self) -> str:
-        results = [
-            {
-                "test": verdict.test,
-                "status": verdict.status.lower(),
-                "reason": verdict.reason,
-                "measures": [
-                    m._asdict()
-                    | {"value": m.value if math.isfinite(m.value) else None, "passed": m.passed}
-                    for m in verdict.measures
-                ],
-            }
-            for verdict in self.verdicts
+    def details(self) -> dict[str, Any]:
+        return {"mosforge": VERSION, "device": self.name, "form": self.form}
+
+    def results(self) -> list[dict[str, Any]]:
+        def figures(verdict: Verdict) -> list[dict[str, Any]]:
+            return [
+                m._asdict() | {"value": _finite(m.value), "passed": m.passed}
+                for m in verdict.measures
+            ]
+
+        return [
+            {"test": verdict.test, "reason": verdict.reason, "measures": figures(verdict)} | row
+            for verdict, row in zip(self.verdicts, super().results(), strict=True)
         ]
-        document = {"passed": self.passed, "mosforge": VERSION, "device": self.name}
-        document |= {"form": self.form, "notes": list(self.notes), "results": results}
-        return json.dumps(document, indent=2) + "\n"
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

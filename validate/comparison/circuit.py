@@ -9,10 +9,10 @@ from ...codegen.printing.layout import render
 from ...reference.base.arrays import Array
 from ...reference.cards.card import Card
 from ...reference.solving.device import Device
-from ...simulate.benches.bench import Deck, vector
-from ...simulate.benches.ngspice_bench import BY_HAND
-from ...simulate.drivers.ngspice import Ngspice
-from ...simulate.drivers.process import SimulationError
+from ...simulate.simulators.ngspice.analyses import script_deck
+from ...simulate.simulators.ngspice.driver import Ngspice
+from ...simulate.simulators.process import Deck, SimulationError
+from ...simulate.simulators.vectors import vector
 from .compare import Comparison
 from .netlists import INCLUDE_NAME
 
@@ -48,9 +48,8 @@ def compare_circuit(
         f"meas tran simulated find v({nodes[node]}) at={max(times[moment], step / 1e3):.6g}",
         f"echo expected = {expected[at]:.6e} as other.cir gives",
     ]
-    # The circuit stands in the deck: ngspice can crash after `source` of a file with `pre_osdi`.
-    _, control = render("replay.cir.j2", commands=script).split("\n", 1)
-    deck = Deck([BY_HAND], files | {"run.cir": files["this.cir"].removesuffix(".end\n") + control})
+    deck = script_deck(files["this.cir"], script)
+    deck = Deck(deck.commands, {**files, **deck.files})
     return Comparison(errors.size, errors[at], where, found[at], expected[at]), deck
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...reference.base.units import format_number
 from ...reference.solving.results import OperatingPoint
-from ...simulate.benches.bench import Measured
+from ...simulate.benches.measuring import Measured
 from ...simulate.benches.plan import (
     AC_FREQUENCIES,
     DC_TERMINALS,

@@ -4,20 +4,29 @@ import platform
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from ...codegen.verilog_a.openvaf import CompileError, compile_module, compiler_version
+from ...codegen.spice.dialects import NGSPICE
+from ...codegen.verilog_a.module import module_name
+from ...codegen.verilog_a.openvaf import CompileError, compile_module
 from ...reference.base.errors import InputError, ToolError
-from ...simulate.benches.bench import Bench, Deck
-from ...simulate.benches.ngspice_bench import NgspiceBench
+from ...simulate.benches.measuring import PlanRun
 from ...simulate.benches.plan import Plan, plan_for
 from ...simulate.benches.search import Search, search_plans
-from ...simulate.benches.vacask_bench import VacaskBench
-from ...simulate.drivers.ngspice import HOW_TO_GET, Ngspice, find_ngspice
-from ...simulate.drivers.process import SimulationError, children_seconds, simulator_seconds
-from ...simulate.drivers.vacask import Vacask, find_vacask
+from ...simulate.simulators.choice import find_simulator, module_runners, reader_of
+from ...simulate.simulators.ngspice.analyses import NgspiceSimulator
+from ...simulate.simulators.ngspice.driver import Ngspice
+from ...simulate.simulators.process import (
+    Deck,
+    SimulationError,
+    children_seconds,
+    simulator_seconds,
+)
+from ...simulate.simulators.requests import Placed
+from ...simulate.simulators.simulator import Simulator
 from .circuit import CIRCUIT, compare_circuit
 from .compare import Comparison, compare
 from .netlists import INCLUDE_NAME, OSDI_NAME, SUBCIRCUIT, VERILOG_A, Depth, Subject
@@ -35,7 +44,7 @@ _NO_CIRCUIT = "NOT run: the circuit in which the forms are compared, which needs
 class Job:
     """It names no file or program: `simulator` is found where the job runs.
 
-    It is "ngspice", "vacask", or "auto" for ngspice if it can run the subject and else VACASK.
+    It is a simulator's name, or "auto" for ngspice if it can run the subject and else another.
     Without a `search`, only the regular sweeps run. A circuit is compared with the `other` form.
     The outcome holds curves to plot, and decks that reproduce its failures, only if asked to.
     """
@@ -56,7 +65,7 @@ def run_job(job: Job) -> Outcome:
     except ToolError as error:
         return replace(not_run(subject, error), tools=tools)
     outcome = replace(_blank(subject, simulator.label), tools=tools, note=note)
-    if subject.section and isinstance(simulator, Vacask) and not subject.dialect:
+    if subject.section and _is_bare(subject, simulator):
         return replace(
             outcome, note="NOT run: the random sections of each .lib, which need ngspice."
         )
@@ -70,11 +79,11 @@ def run_job(job: Job) -> Outcome:
         plan = replace(plan, instances=plan.instances[-1:])
     children, simulated = children_seconds(), simulator_seconds()
     with tempfile.TemporaryDirectory(prefix="mosforge-") as name:
-        folder, osdi, tried = Path(name), b"", plan
-        bench_for, found = partial(_bench, job, simulator, folder), _Findings()
+        folder, osdi = Path(name), b""
+        bench_for, found = partial(_run_of, job, simulator, folder), _Findings()
         try:
             if subject.module:
-                osdi = subject.compiled or compile_module(subject.module, subject.module_name)
+                osdi = subject.compiled or simulator.compile(subject.module, subject.module_name)
             outcome = replace(outcome, compiler_seconds=children_seconds() - children)
             for file, content in device_files(subject, osdi).items():
                 (folder / file).write_bytes(content)
@@ -89,17 +98,16 @@ def run_job(job: Job) -> Outcome:
                     break
             else:
                 is_whole = job.search and not (is_sampled or subject.dialect)
-                if is_whole and isinstance(simulator, Ngspice):
-                    for analysis, (one, deck) in _others(job, plan, searched, simulator, folder):
+                if is_whole and isinstance(simulator, NgspiceSimulator):
+                    others = _others(job, plan, searched, simulator.driver, folder)
+                    for analysis, (one, deck) in others:
                         found.add({analysis: one}, {analysis: with_device(deck, subject, osdi)})
                 if job.other and CIRCUIT not in found.comparisons and not note:
                     outcome = replace(outcome, note=_NO_CIRCUIT)
         except (CompileError, SimulationError, InputError) as error:
             outcome = replace(outcome, failure=str(error))
             if job.with_decks:
-                failed = (
-                    bench_for(tried).replay(error) if isinstance(error, SimulationError) else None
-                )
+                failed = error.deck if isinstance(error, SimulationError) else None
                 outcome = replace(outcome, decks=of_error(subject, osdi, failed))
         else:
             decks = found.decks if job.with_decks else {}
@@ -157,51 +165,49 @@ def not_run(subject: Subject, cause: ToolError) -> Outcome:
     return replace(_blank(subject, "none"), missing=str(cause))
 
 
-def _choose(job: Job, tools: dict[str, str]) -> tuple[Ngspice | Vacask, str]:
-    """The simulator, and a note if it stands in for ngspice. Versions are added to `tools`."""
+def _choose(job: Job, tools: dict[str, str]) -> tuple[Simulator, str]:
+    """The simulator, and a note if it stands in for another. Versions are added to `tools`."""
+    is_module = job.subject.form == VERILOG_A
 
-    def usable(tool: Ngspice | Vacask) -> Ngspice | Vacask:
-        tools[type(tool).__name__.lower()] = tool.version
-        if job.subject.form == VERILOG_A:
-            tools["openvaf"] = compiler_version()
-            if isinstance(tool, Ngspice) and not tool.has_osdi:
-                cause = f"{tool.label} has no OSDI, so it cannot load Verilog-A"
-                raise ToolError(f"{cause}; {HOW_TO_GET}")
-        return tool
+    def usable(simulator: Simulator) -> Simulator:
+        tools[simulator.name] = simulator.version
+        tools.update(simulator.compiler() if is_module else {})
+        return simulator
 
     if dialect := job.subject.dialect:
-        if dialect.module_ending == "osdi":
-            return usable(find_vacask()), ""
-        if job.subject.form == VERILOG_A or not dialect.ngspice_mode:
-            raise ToolError(f"it needs {dialect.title}, which mosforge does not drive")
-        return usable(find_ngspice()), (
+        found = usable(reader_of(dialect.name, is_module))
+        return found, (found.name != dialect.name) * (
             f"The {dialect.title} subcircuits ran in ngspice's mode {dialect.ngspice_mode}, NOT in "
             f"{dialect.title}. They have no noise to check."
         )
-    if job.simulator == "vacask":
-        return usable(find_vacask()), ""
     try:
-        return usable(find_ngspice()), ""
+        return usable(find_simulator(NGSPICE if job.simulator == "auto" else job.simulator)), ""
     except ToolError as cause:
-        if job.simulator != "auto" or job.subject.form != VERILOG_A:
-            raise
-        try:
-            vacask = usable(find_vacask())
-        except ToolError:
-            raise cause from None
-        return vacask, (
-            f"The Verilog-A ran in {vacask.label}. NOT run: the Verilog-A in ngspice, and the "
-            f"subcircuit wrapper in each .lib. Cause: {cause}."
-        )
+        for name in module_runners()[1:] if job.simulator == "auto" and is_module else ():
+            with suppress(ToolError):
+                found = usable(find_simulator(name))
+                return found, (
+                    f"The Verilog-A ran in {found.label}. NOT run: the Verilog-A in ngspice, and "
+                    f"the subcircuit wrapper in each .lib. Cause: {cause}."
+                )
+        raise
 
 
-def _bench(job: Job, simulator: Ngspice | Vacask, folder: Path, plan: Plan) -> Bench:
-    subject, limit = job.subject, job.time_limit
-    if isinstance(simulator, Vacask) and subject.dialect:
-        return VacaskBench(plan, folder, limit, simulator, include=INCLUDE_NAME)
-    if isinstance(simulator, Vacask):
-        return VacaskBench(plan, folder, limit, simulator, OSDI_NAME, subject.model_line)
-    return NgspiceBench(plan, folder, limit, simulator, INCLUDE_NAME, subject.form == SUBCIRCUIT)
+def _is_bare(subject: Subject, simulator: Simulator) -> bool:
+    """Whether the module must run without the wrapper that was written for ngspice."""
+    return not subject.dialect and simulator.name != NGSPICE
+
+
+def _run_of(job: Job, simulator: Simulator, folder: Path, plan: Plan) -> PlanRun:
+    subject, model = job.subject, plan.card.model
+    if is_bare := _is_bare(subject, simulator):
+        definitions = simulator.module(OSDI_NAME, module_name(model), subject.model_line)
+    else:
+        definitions = simulator.include(INCLUDE_NAME)
+    card = Placed(model.terminals, definitions, (), time_limit=job.time_limit, folder=folder)
+    if subject.form == SUBCIRCUIT:  # together, they overflow the processor's cache
+        card = replace(card, apart=True, limits_voltages=False)
+    return PlanRun(simulator, card, is_bare, plan)
 
 
 def _blank(subject: Subject, simulator: str) -> Outcome:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...simulate.benches.bench import Deck
+from ...simulate.simulators.process import Deck
 from .compare import Comparison
 
 __all__ = ["WHOLE_RUN", "Outcome"]

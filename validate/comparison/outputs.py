@@ -1,6 +1,6 @@
 """The operating-point outputs of a form, and its subcircuit NAME_op, against the reference."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,14 +10,16 @@ import numpy as np
 from ...codegen.printing.layout import render
 from ...reference.base.arrays import Array
 from ...reference.solving.small_signal import CAPACITANCES, CONDUCTANCES
-from ...simulate.benches.bench import Deck, Probe, vector
-from ...simulate.benches.ngspice_bench import BY_HAND, set_bias
 from ...simulate.benches.plan import Bias, Plan, describe_size, is_possible, stiffest_branch
-from ...simulate.drivers.ngspice import Ngspice
+from ...simulate.simulators.ngspice.analyses import probe_deck
+from ...simulate.simulators.ngspice.driver import Ngspice
+from ...simulate.simulators.process import Deck
+from ...simulate.simulators.requests import Probe
+from ...simulate.simulators.vectors import vector
 from .compare import TOLERANCES, Comparison, spot_arguments
 from .netlists import INCLUDE_NAME, SUBCIRCUIT, Subject
 
-__all__ = ["OUTPUTS", "OutputCheck"]
+__all__ = ["OUTPUTS", "OutputCheck", "set_bias"]
 
 OUTPUTS = "outputs"
 _ADDED = {"gcsoi": ("iii",)}  # outputs that the libraries of 5e0d47d do not have
@@ -79,17 +81,12 @@ class OutputCheck:
         name, signal = list(names.items())[name_at]
         where = f"{name} {bias} {describe_size(instance)}".rstrip()
         tolerance = _BY_DIFFERENCES if self.on_nodes else TOLERANCES[OUTPUTS]
-        deck = render(
-            "probe.cir.j2",
-            circuit=self._circuit(instance).rstrip().removesuffix(".end"),
-            commands=_solve(bias),
-            signal=signal if signal.startswith("@") else f'"{signal}"',
-            index=_REPEATS - 1,
-            point=Probe(OUTPUTS, where, expected[at], least[at], tolerance, ()),
-        )
+        signal = signal if signal.startswith("@") else f'"{signal}"'
+        point = Probe(OUTPUTS, where, expected[at], least[at], tolerance, ())
+        deck = probe_deck(self._circuit(instance), _solve(bias), signal, _REPEATS - 1, point)
         count = int(np.isfinite(expected).sum())
         found = Comparison(count, errors[at], where, simulated[at], expected[at])
-        return replace(found, tolerance=tolerance), Deck([BY_HAND], {"run.cir": deck})
+        return replace(found, tolerance=tolerance), deck
 
     @cached_property
     def names(self) -> dict[str, str]:
@@ -128,6 +125,12 @@ class OutputCheck:
         return render(
             "outputs.cir.j2", plan=self.plan, include=INCLUDE_NAME, instance=instance, saved=saved
         )
+
+
+def set_bias(bias: Bias) -> Iterator[str]:
+    yield f"option temp={bias.temp}"
+    for terminal, volts in bias.volts.items():
+        yield f"alter v{terminal} dc={volts!r}"
 
 
 def _solve(bias: Bias) -> list[str]:

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from ...simulate.benches.bench import Bench, Deck, Measured, Probe
+from ...simulate.benches.measuring import Measured, PlanRun
 from ...simulate.benches.plan import Plan
+from ...simulate.simulators.process import Deck
+from ...simulate.simulators.requests import Probe
 from .compare import TOLERANCES, Comparison
 from .netlists import INCLUDE_NAME, OSDI_NAME, Subject
 from .outcome import WHOLE_RUN
@@ -33,7 +35,7 @@ def of_mismatches(
     plan: Plan,
     measured: Measured,
     comparisons: Mapping[str, Comparison],
-    bench_for: Callable[[Plan], Bench],
+    bench_for: Callable[[Plan], PlanRun],
 ) -> dict[str, Deck]:
     """A deck for the worst point of each analysis that may fail."""
     decks = {}

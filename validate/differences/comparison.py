@@ -1,31 +1,20 @@
 """Two devices compared by their curves and parameters, for the command and the function `diff`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 from ...reference.base.errors import InputError
 from ...reference.base.units import parse_labelled
 from ...reference.cards.card import Card
-from ...simulate.drivers.ngspice import find_ngspice
-from ...simulate.drivers.vacask import find_vacask
-from ...simulate.foreign.model import foreign_notes, foreign_of
-from ..reports.report import Report
-from .curves import CurveDiff, Size, curve_diff
-from .parameters import Change, parameter_changes, type_change
-from .report import diff_report
+from ...simulate.foreign.model import ForeignDevice, foreign_notes
+from .curves import Size, curve_diff
+from .parameters import parameter_changes, type_change
+from .report import DiffReport, diff_report
 from .snapshot import Snapshot
 
-__all__ = ["Diff", "compare_devices", "evaluator_of", "parse_tolerance"]
+__all__ = ["compare_devices", "parse_tolerance"]
 
 _BETWEEN_CARDS, _WITH_A_SIMULATOR = 1e-9, 1e-6
-
-
-@dataclass(frozen=True)
-class Diff:
-    curves: CurveDiff
-    changes: list[Change]
-    tolerance: float
-    report: Report
 
 
 def compare_devices(
@@ -36,9 +25,9 @@ def compare_devices(
     supply: float | None = None,
     tolerance: float | None = None,
     curves_only: bool = False,
-) -> Diff:
+) -> DiffReport:
     cards = [side for side in (a, b) if isinstance(side, Card)]
-    ours = [card for card in cards if not foreign_of(card)]
+    ours = [card for card in cards if card.has_equations]
     if tolerance is None:
         tolerance = _BETWEEN_CARDS if len(ours) == 2 else _WITH_A_SIMULATOR
     if len(cards) < 2 and (sizes or supply):
@@ -49,19 +38,22 @@ def compare_devices(
     curves.notes.extend(
         n for n in foreign_notes(*cards) if not (has_own_supply and "--supply" in n)
     )
-    tools = " and ".join(dict.fromkeys(map(evaluator_of, (a, b))))
+    tools = " and ".join(dict.fromkeys(map(_evaluator, (a, b))))
+    kinds = [
+        f"{s.model.name if isinstance(s, Card) and s.has_equations else _evaluator(s)}, {s.type}"
+        for s in (a, b)
+    ]
     report = diff_report(curves, names, [] if curves_only else changes, tolerance, tools)
+    report = replace(report, changes=changes, devices=[*zip(names, kinds, strict=True)])
     if report.exit_status == 2:
         raise InputError("neither device has a current or a capacitance large enough to compare")
-    return Diff(curves, changes, tolerance, report)
+    return report
 
 
-def evaluator_of(side: Card | Snapshot) -> str:
-    if not isinstance(side, Card):
-        return "snapshot"
-    if foreign := foreign_of(side):
-        return (find_vacask() if foreign.simulator == "vacask" else find_ngspice()).label
-    return "reference"
+def _evaluator(side: Card | Snapshot) -> str:
+    if isinstance(side, ForeignDevice):
+        return side.simulator.label
+    return "reference" if side.has_equations else "snapshot"
 
 
 def parse_tolerance(label: str, given: object) -> float | None:

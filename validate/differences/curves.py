@@ -9,9 +9,8 @@ from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
 from ...reference.cards.card import Card
 from ...simulate.benches.plan import Plan, describe_size, plan_for
-from ...simulate.drivers.process import SimulationError
 from ...simulate.foreign.device import device_of
-from ...simulate.foreign.model import foreign_of
+from ...simulate.simulators.process import SimulationError
 from .snapshot import Curves, Snapshot, curves_of
 
 __all__ = ["UNITS", "CurveDiff", "Difference", "Size", "SizeDiff", "curve_diff", "snapshot_of"]
@@ -40,11 +39,15 @@ class Difference:
 
 @dataclass(frozen=True)
 class SizeDiff:
-    """`threshold_shift` is NaN if a threshold was not found, and None if there is no gate."""
+    """`threshold_shift` is NaN if a threshold was not found, and None if there is no gate.
+
+    `missing` has each bias that did not converge, after the sides on which it did not: A, B or AB.
+    """
 
     size: Mapping[str, float]
     quantities: dict[str, Difference]
     threshold_shift: float | None
+    missing: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def curve_diff(
     if a.type != b.type:
         notes.append("The types differ, so the p-type's voltages and currents are mirrored.")
     if isinstance(a, Card) and isinstance(b, Card):
-        if a.model.name != b.model.name or foreign_of(a):
+        if a.model.name != b.model.name or not a.has_equations:
             a, b, sized = _at_one_size(a, b)
             notes.append(f"Parameters are not compared, but only curves. Both have {sized}'s size.")
         plan = _plan([a, b], supply)
@@ -79,8 +82,9 @@ def curve_diff(
         stored = next(side for side in (a, b) if isinstance(side, Snapshot))
         plan = stored.plan
         pairs = [[*pair] for pair in zip(_like(stored, a), _like(stored, b), strict=True)]
-    is_exact = all(isinstance(side, Card) and not foreign_of(side) for side in (a, b))
-    return CurveDiff(plan, [_size_diff(plan, *pair, is_exact=is_exact) for pair in pairs], notes)
+    is_exact = a.has_equations and b.has_equations
+    found = [_size_diff(plan, *pair, is_exact=is_exact) for pair in pairs]
+    return CurveDiff(plan, found, notes + _missing([each for pair in pairs for each in pair]))
 
 
 def snapshot_of(
@@ -89,14 +93,18 @@ def snapshot_of(
     """With notes on the sizes that were left out."""
     plan, notes = _plan([card], supply), list[str]()
     curves = [each for [each] in _at_sizes([card], plan, sizes, notes)]
-    return Snapshot(origin, card.type, plan, _own_size(card), curves), notes
+    return Snapshot(origin, card.type, plan, card.size, curves), notes + _missing(curves)
+
+
+def _missing(curves: Sequence[Curves]) -> list[str]:
+    return list(dict.fromkeys(each.notes[0] for each in curves if each.notes))
 
 
 def _check_terminals(a: Card | Snapshot, b: Card | Snapshot) -> None:
     """A foreign device's are matched by their places."""
     cards = [side if isinstance(side, Card) else side.plan.card for side in (a, b)]
     first, second = (card.model.terminals for card in cards)
-    by_name = all(isinstance(side, Card) and not foreign_of(side) for side in (a, b))
+    by_name = a.has_equations and b.has_equations
     is_alike = len(first) == len(second) and cards[0].model.is_mosfet == cards[1].model.is_mosfet
     if not is_alike or (by_name and first != second):
         one, other = (
@@ -107,10 +115,12 @@ def _check_terminals(a: Card | Snapshot, b: Card | Snapshot) -> None:
 
 def _plan(cards: Sequence[Card], supply: float | None) -> Plan:
     """Simulated curves take longer, so only those of two references are made finer."""
-    ours = [card for card in cards if not foreign_of(card)]
+    ours = [card for card in cards if card.has_equations]
     card = min(ours or cards, key=lambda card: card.model.supply)
     model = replace(card.model, supply=supply or card.supply)
-    plan = plan_for(replace(card, type="nmos", model=model, fitted={}))
+    ends = [end for each in cards for end in each.temperatures]
+    reached = {"temp": (min(ends), max(ends))}
+    plan = plan_for(replace(card, type="nmos", model=model, fitted=reached))
     finer = _FINER if len(ours) == 2 else 1
     sweeps = [replace(s, step=s.step / finer, count=(s.count - 1) * finer + 1) for s in plan.sweeps]
     return replace(plan, sweeps=sweeps)
@@ -141,14 +151,9 @@ def _at_sizes(
 
 
 def _other_sizes(cards: Sequence[Card]) -> list[Size]:
-    others = [size for card in cards for size in card.model.geometries]
-    if any(map(foreign_of, cards)):
-        own = cards[0].values
-        if not others and {"w", "l"} <= own.keys():
-            scaled = ((1, 10), (0.2, 1), (1, 0.25)) if own["l"] >= 1e-6 else ((1, 10), (0.5, 2))
-            others = [{"w": own["w"] * w, "l": own["l"] * l} for w, l in scaled]
-            others[1] = {**others[1], "m": 2}
-            others[0] = {**others[0], "nf": 2}
+    others = [size for card in cards if card.has_equations for size in card.other_sizes]
+    if not all(card.has_equations for card in cards):
+        others = others or cards[0].other_sizes
         others = [
             {n: float(f"{v:.6g}") for n, v in size.items() if all(_is_size(c, n) for c in cards)}
             for size in others
@@ -173,8 +178,8 @@ def _at_one_size(a: Card, b: Card) -> tuple[Card, Card, str]:
     Beside a foreign device, a card's size comes first.
     """
     causes = []
-    for card in sorted((a, b), key=lambda card: bool(foreign_of(card))):
-        shared = {n: v for n, v in _own_size(card).items() if _is_size(a, n) and _is_size(b, n)}
+    for card in sorted((a, b), key=lambda card: not card.has_equations):
+        shared = {n: v for n, v in card.size.items() if _is_size(a, n) and _is_size(b, n)}
         try:
             return device_of(_sized(a, shared)).card, device_of(_sized(b, shared)).card, card.name
         except InputError as error:
@@ -183,18 +188,11 @@ def _at_one_size(a: Card, b: Card) -> tuple[Card, Card, str]:
     raise InputError(f"neither card's size suits both models ({cause}); give one with --set")
 
 
-def _own_size(card: Card) -> dict[str, float]:
-    """A foreign device's diffusions are its own business, unless they were set."""
-    stated = {"w", "l", "nf", "m", "dtemp", *card.given} if foreign_of(card) else card.values
-    return {n: value for n, value in card.values.items() if _is_size(card, n) and n in stated}
-
-
 def _sized(card: Card, size: Size) -> Card:
     """To a card of ours, a negative size means that it follows from the layout."""
     wanted = {n: v for n, v in size.items() if _is_size(card, n) and v != card.values[n]}
-    is_foreign = bool(foreign_of(card))
     return card.updated(
-        {n: v for n, v in wanted.items() if v >= 0 or n == "dtemp" or not is_foreign}
+        {n: v for n, v in wanted.items() if v >= 0 or n == "dtemp" or card.has_equations}
     )
 
 
@@ -207,11 +205,17 @@ def _size_diff(plan: Plan, a: Curves, b: Curves, *, is_exact: bool) -> SizeDiff:
         raise InputError("the snapshots hold different quantities")
     quantities = {}
     for name, first in a.quantities.items():
-        largest = max(np.abs(v).max() for n, v in a.quantities.items() if n[0] == name[0])
+        alike = [values for other, values in a.quantities.items() if other[0] == name[0]]
+        largest = np.abs(np.nan_to_num(alike)).max()
         rounding = 0.0 if is_exact else _ROUNDING[name[0]] * largest
         quantities[name] = _difference(plan, name, first, b.quantities[name], rounding)
     shift = None if a.threshold is None or b.threshold is None else b.threshold - a.threshold
-    return SizeDiff(a.size, quantities, shift)
+    in_a, in_b = (np.isnan(np.sum([*side.quantities.values()], axis=0)) for side in (a, b))
+    missing = [
+        ("A" * int(in_a[at]) + "B" * int(in_b[at]), str(plan.sweeps[at[0]].at(int(at[1]))))
+        for at in zip(*np.nonzero(in_a | in_b), strict=True)
+    ]
+    return SizeDiff(a.size, quantities, shift, missing)
 
 
 def _difference(plan: Plan, name: str, first: Array, second: Array, rounding: float) -> Difference:

@@ -43,11 +43,12 @@ _LINEAR_DRAIN = 0.05
 
 
 class Curves(NamedTuple):
-    """Each quantity is by sweep and point, with an n-type device's signs."""
+    """Each quantity is by sweep and point, with an n-type device's signs, and NaN if missing."""
 
     size: Mapping[str, float]
     quantities: Mapping[str, Array]
     threshold: float | None
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,14 @@ class Snapshot:
     plan: Plan
     own: Mapping[str, float]
     curves: Sequence[Curves]
+    has_equations = False
 
 
 def curves_of(card: Card, plan: Plan, size: Mapping[str, float]) -> Curves:
     declared = card.model.declared
     sized = card.updated({n: v for n, v in size.items() if n in declared and declared[n].instance})
-    device, sign, ours = device_of(sized), card.polarity, card.model.terminals
+    notes, sign, ours = list[str](), card.polarity, card.model.terminals
+    device = device_of(sized, None if card.has_equations else notes.append)
     swept = swept_arguments(plan)
     *theirs, _ = plan.card.model.terminals
     names = dict(zip(plan.card.model.terminals, ours, strict=True))
@@ -84,14 +87,14 @@ def curves_of(card: Card, plan: Plan, size: Mapping[str, float]) -> Curves:
     quantities |= {
         f"si{theirs[0]}@{f}": blank + s for f, s in zip(_NOISE_HERTZ, noise, strict=True)
     }
-    is_gated = card.model.is_mosfet
-    return Curves(size, quantities, _threshold(device, plan.card.supply) if is_gated else None)
+    threshold = _threshold(device, plan.card.supply) if card.model.is_mosfet else None
+    return Curves(size, quantities, threshold, notes)
 
 
 def _threshold(device: AnyDevice, supply: float) -> float:
     gate, sign = np.arange(-supply, supply, max(0.005, supply / 2000)), device.card.polarity
     current = sign * device.dc(vd=sign * _LINEAR_DRAIN, vg=sign * gate).id
-    return peak_gm(gate, current, _LINEAR_DRAIN)
+    return peak_gm(gate, current, _LINEAR_DRAIN) if np.isfinite(current).all() else np.nan
 
 
 def is_snapshot(source: str) -> bool:
@@ -115,7 +118,7 @@ def snapshot_text(snapshot: Snapshot) -> str:
     def entry(each: Curves) -> str:
         threshold = None if each.threshold is None or np.isnan(each.threshold) else each.threshold
         rounded = {
-            name: [[float(f"{x:.12g}") for x in row] for row in values]
+            name: [[None if np.isnan(x) else float(f"{x:.12g}") for x in row] for row in values]
             for name, values in each.quantities.items()
         }
         return f"{{{lines({'size': each.size, 'threshold': threshold} | rounded)}}}"
@@ -160,10 +163,7 @@ def _snapshot(stored: Mapping[str, Any]) -> Snapshot:
         size, threshold = numbers(entry.pop("size")), entry.pop("threshold")
         quantities = {name: np.array(values, float) for name, values in entry.items()}
         shapes = {values.shape for values in quantities.values()}
-        if (
-            shapes != {(len(sweeps), sweeps[0].count)}
-            or not np.isfinite([*quantities.values()]).all()
-        ):
+        if shapes != {(len(sweeps), sweeps[0].count)} or np.isinf([*quantities.values()]).any():
             raise ValueError("its curves do not fit its sweeps")
         found = float("nan" if threshold is None else threshold)
         curves.append(Curves(size, quantities, found if model.is_mosfet else None))

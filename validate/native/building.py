@@ -36,9 +36,9 @@ from ...reference.cards.card_file import format_card
 from ...reference.cards.fitted_range import biases_outside, sizes_outside
 from ...reference.cards.variation import BOTH
 from ...reference.language.model import Model
-from ...simulate.drivers.ngspice import find_ngspice
-from ...simulate.drivers.process import SimulationError
 from ...simulate.jobs.workers import EVERY_CORE, Workers
+from ...simulate.simulators.ngspice.driver import find_ngspice
+from ...simulate.simulators.process import SimulationError
 from .job import NativeJob, run_native_job
 
 __all__ = ["NativeLibrary", "build_native"]

@@ -2,7 +2,7 @@
 
 import platform
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import cycle
 
@@ -11,24 +11,23 @@ import numpy as np
 from ...codegen.native.coverage import Coverage, arrangements_of, coordinates, is_possible, sized
 from ...codegen.native.files import NATIVE, SPREAD, dialect_named, stated_coverage
 from ...codegen.spice.dialects import NGSPICE
-from ...extract.native.errors import Target, bounds_of, rms, spread
+from ...extract.native.errors import Target, bounds_of, rms, spread, temperatures_in
+from ...extract.native.rig import ACCURACY, Rig, Spots
 from ...reference.base.arrays import Array
 from ...reference.base.errors import ToolError
 from ...reference.cards.card import Card
 from ...reference.cards.draws import draw_names, drawn_card
 from ...reference.solving.device import Device
-from ...simulate.benches.scattered import Scattered, Spots
-from ...simulate.benches.scattered_vacask import ScatteredVacask
-from ...simulate.drivers.ngspice import find_ngspice
-from ...simulate.drivers.process import SimulationError, simulator_seconds
-from ...simulate.drivers.vacask import find_vacask
+from ...simulate.simulators.choice import reader_of, simulators
+from ...simulate.simulators.process import SimulationError, simulator_seconds
+from ...simulate.simulators.requests import Placed
 from ..comparison.compare import Comparison
+from ..comparison.netlists import INCLUDE_NAME
 from ..comparison.outcome import Outcome
 from ..comparison.pinned_draws import changed_draws, pinned
 
 __all__ = ["NativeJob", "bounds_of", "run_native_job", "unseen_instances"]
 
-_TEMPERATURES = (-30.0, 27.0, 110.0)
 _SIZES, _SEED, _BIASES = 10, 1, 120
 _MULTIPLIERS = (1, 1, 3)
 _SPREAD_BOUND, _SPREAD_STRIDE = 0.2, 2
@@ -55,7 +54,7 @@ class NativeJob:
     @property
     def is_runnable(self) -> bool:
         """Whether a simulator that mosforge drives reads its dialect."""
-        return self.dialect in (NGSPICE, "vacask") or bool(dialect_named(self.dialect).ngspice_mode)
+        return self.dialect in simulators() or bool(dialect_named(self.dialect).ngspice_mode)
 
 
 def unseen_instances(card: Card, coverage: Coverage) -> list[Card]:
@@ -84,16 +83,14 @@ def run_native_job(job: NativeJob) -> Outcome:
     outcome = replace(outcome, machine=platform.node())
     coverage = stated_coverage(job.netlist, job.origin)
     try:
-        if not job.is_runnable:
-            raise ToolError(f"it needs {dialect.title}, which mosforge does not drive")
-        tool = find_vacask() if job.dialect == "vacask" else find_ngspice()
+        tool = reader_of(job.dialect)
     except ToolError as error:
         return replace(outcome, missing=str(error))
     note = dialect.ngspice_mode and (
         f"The {dialect.title} native forms ran in ngspice's mode {dialect.ngspice_mode}, NOT in "
         f"{dialect.title}."
     )
-    tools = {type(tool).__name__.lower(): tool.version}
+    tools = {tool.name: tool.version}
     outcome = replace(outcome, simulator=tool.label, tools=tools, note=note)
     start, simulated, bounds = time.thread_time(), simulator_seconds(), bounds_of(card)
     bounds = bounds | {SPREAD: _SPREAD_BOUND}
@@ -120,9 +117,10 @@ def run_native_job(job: NativeJob) -> Outcome:
 
 
 def _all(job: NativeJob, coverage: Coverage) -> Iterator[tuple[Card, str, Array, str]]:
+    temps = temperatures_in(coverage.celsius, 10, 27, 15)
     for instance in unseen_instances(job.card, coverage):
-        target = Target(instance, coverage.supply, _TEMPERATURES, _SEED, _BIASES)
-        yield from ((instance, *each) for each in _errors(target, _bench(job, instance)))
+        target = Target(instance, coverage.supply, temps, _SEED, _BIASES)
+        yield from ((instance, *each) for each in _errors(target, _rig(job, instance)))
 
 
 def _spreads(job: NativeJob, coverage: Coverage) -> Iterator[tuple[Card, str, Array, str]]:
@@ -133,7 +131,7 @@ def _spreads(job: NativeJob, coverage: Coverage) -> Iterator[tuple[Card, str, Ar
         [spots] = Target(instance, coverage.supply, (27.0,), _SEED, _BIASES // 2).spots
 
         def simulated(netlist: str, instance: Card = instance, spots: Spots = spots) -> Array:
-            [amperes] = _bench(replace(job, netlist=netlist), instance).currents([spots])
+            [amperes] = _rig(replace(job, netlist=netlist), instance).currents([spots])
             return np.log(np.abs(amperes) + 1e-300)
 
         nominal = simulated(pinned(job.netlist, {}))
@@ -148,9 +146,9 @@ def _spreads(job: NativeJob, coverage: Coverage) -> Iterator[tuple[Card, str, Ar
         yield instance, SPREAD, found / expected - 1, ""
 
 
-def _errors(target: Target, bench: Scattered | ScatteredVacask) -> Iterator[tuple[str, Array, str]]:
+def _errors(target: Target, bench: Rig) -> Iterator[tuple[str, Array, str]]:
     [currents] = bench.currents(target.spots)
-    for temp, (on, weak) in zip(_TEMPERATURES, target.current_errors(currents), strict=True):
+    for temp, (on, weak) in zip(target.temperatures, target.current_errors(currents), strict=True):
         yield from (("on-current", on, f"{temp:g} C"), ("subthreshold", weak, f"{temp:g} C"))
     [farads] = bench.capacitances(target.charge_spots)
     for name, errors in zip(("Cgg", "Cgd"), target.capacitance_errors(farads), strict=False):
@@ -170,19 +168,15 @@ def _size(card: Card, instance: Card) -> str:
     return " ".join(f"{n}={v:.4g}" for n, v in _changes(card, instance).items()) or "its own size"
 
 
-def _bench(job: NativeJob, instance: Card) -> Scattered | ScatteredVacask:
-    dialect, name = dialect_named(job.dialect), job.card.name
+def _rig(job: NativeJob, instance: Card) -> Rig:
+    dialect, simulator = dialect_named(job.dialect), reader_of(job.dialect)
     settings = " ".join(f"{n}={v!r}" for n, v in _changes(job.card, instance).items())
     if dialect.applies_m and " mc_m=1" in job.netlist:
         settings += f" mc_m={instance.values['m']!r}"
-
-    def place(tag: str, nodes: Sequence[str]) -> str:
-        listed = " ".join(nodes) if dialect.is_spice else f"({' '.join(nodes)})"
-        return f"x{tag} {listed} {name} {settings}"
-
-    if job.dialect == "vacask":
-        return ScatteredVacask(find_vacask(), job.netlist, place, job.time_limit)
-    files = {"device.inc": dialect.for_ngspice(job.netlist)}
+    files = {INCLUDE_NAME: dialect.for_ngspice(job.netlist).encode()}
     if mode := job.mode or dialect.ngspice_mode:
-        files[".spiceinit"] = f"set ngbehavior={mode}\n"
-    return Scattered(find_ngspice(), ".include device.inc", [place], files, job.time_limit)
+        files[".spiceinit"] = f"set ngbehavior={mode}\n".encode()
+    device = simulator.include(INCLUDE_NAME), [simulator.instance(job.card.name, settings)]
+    return Rig(
+        simulator, Placed(job.card.model.terminals, *device, files, ACCURACY, job.time_limit)
+    )

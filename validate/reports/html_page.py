@@ -1,13 +1,17 @@
 """A report as one page that needs no other file, no network and no script."""
 
+import io
+from base64 import b64encode
 from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
 import jinja2
+from matplotlib.figure import Figure
 
 from ...codegen.printing.layout import template_loader
 from ..comparison.outcome import Outcome
+from .base import BaseReport
 from .plots import curve_colours, family_svg
 from .report import Report, Row, printable
 
@@ -22,12 +26,16 @@ class _Plot(NamedTuple):
     svg: str
 
 
-def as_html(report: Report) -> str:
-    """The page has plots if the report was made `with_curves`."""
-    groups, plots = report.groups, defaultdict[str, dict[str, list[_Plot]]](dict)
-    for number, (row, outcome) in enumerate(report.findings):
-        if found := _plots(row, groups[row.group][0], outcome, number):
-            plots[row.card].setdefault(f"{row.form} in {row.simulator}", []).extend(found)
+def as_html(report: BaseReport) -> str:
+    """A comparison has plots if it was made `with_curves`."""
+    plots = defaultdict[str, dict[str, list[_Plot]]](dict)
+    if isinstance(report, Report):
+        groups = report.groups
+        for number, (row, outcome) in enumerate(report.findings):
+            if found := _plots(row, groups[row.group][0], outcome, number):
+                plots[row.card].setdefault(f"{row.form} in {row.simulator}", []).extend(found)
+    figures = [b64encode(_png(figure)).decode() for figure in report.figures()]
+    text = "" if type(report) is Report else report.as_text()  # which would only repeat the rows
     environment = jinja2.Environment(
         loader=template_loader(),
         undefined=jinja2.StrictUndefined,
@@ -36,7 +44,14 @@ def as_html(report: Report) -> str:
         lstrip_blocks=True,
     )
     page = environment.get_template("report.html.j2")
-    return printable(page.render(report=report, rows=report.rows, plots=dict(plots)))
+    return printable(
+        page.render(report=report, rows=report.rows, plots=dict(plots), figures=figures, text=text)
+    )
+
+
+def _png(figure: Figure) -> bytes:
+    figure.savefig(stream := io.BytesIO(), format="png", dpi=80, metadata={"Software": None})
+    return stream.getvalue()
 
 
 def _plots(row: Row, own: Outcome, worst: Outcome, number: int) -> list[_Plot]:

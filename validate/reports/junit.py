@@ -1,16 +1,20 @@
 """A report as JUnit XML: a suite for each card, and a case for each row."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from .report import FAIL, NOT_APPLICABLE, NOT_RUN, PASS, Report, Row, printable
+from .rows import FAIL, NOT_APPLICABLE, NOT_RUN, PASS, Row, printable
+
+if TYPE_CHECKING:
+    from .base import BaseReport
 
 __all__ = ["as_junit"]
 
 
-def as_junit(report: Report) -> str:
-    rows, groups = report.rows, report.groups
+def as_junit(report: "BaseReport") -> str:
+    rows = report.rows
     root = Element("testsuites", _counts(rows), name=f"mosforge {report.sides.command}")
     for card in dict.fromkeys(row.card for row in rows):
         own = [row for row in rows if row.card == card]
@@ -18,14 +22,9 @@ def as_junit(report: Report) -> str:
         properties = SubElement(suite, "properties")
         for tool, version in report.tools.items():
             SubElement(properties, "property", name=tool, value=version)
-        total = 0.0
-        for row in own:
-            # One run serves all its analyses, so they share its time.
-            seconds = sum(o.simulator_seconds + o.compiler_seconds for o in groups[row.group])
-            seconds /= sum(other.group == row.group for other in own)
-            suite.append(_case(row, seconds))
-            total += seconds
-        suite.set("time", f"{total:.3f}")
+        seconds = list(map(report.seconds_of, own))
+        suite.extend(list(map(_case, own, seconds)))
+        suite.set("time", f"{sum(seconds):.3f}")
         SubElement(suite, "system-out").text = "\n".join(report.notes)
     ElementTree.indent(root)
     text = printable(ElementTree.tostring(root, encoding="unicode"))
@@ -45,7 +44,9 @@ def _counts(rows: Sequence[Row]) -> dict[str, str]:
 
 def _case(row: Row, seconds: float) -> Element:
     # CI systems follow a case by its name, so the simulator's version stays out of it.
-    simulator = "" if row.status == NOT_RUN else f" in {row.simulator.split()[0]}"
+    simulator = (
+        "" if row.status == NOT_RUN or not row.simulator else f" in {row.simulator.split()[0]}"
+    )
     name = f"{row.form} {row.analysis}{simulator}"
     case = Element("testcase", classname=f"mosforge.{row.card}", name=name, time=f"{seconds:.3f}")
     if row.status == NOT_APPLICABLE:
@@ -56,7 +57,8 @@ def _case(row: Row, seconds: float) -> Element:
         SubElement(case, tag, type=row.status, message=row.cause).text = row.explanation
     if row.worst_error is not None:
         SubElement(case, "system-out").text = (
-            f"{row.points} points; the worst error is {row.worst_error:.1e} at {row.worst_at}; "
-            f"the tolerance is {row.tolerance:g}"
+            f"{row.points} points; " * bool(row.points)
+            + f"the worst error is {row.worst_error:.3g} ({row.worst_at}); "
+            + f"the tolerance is {row.tolerance:g}"
         )
     return case

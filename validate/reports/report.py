@@ -1,63 +1,22 @@
-"""The results of an equivalence check, as a table and as JSON."""
+"""The report of a comparison of curves, which `validate` and `diff` make."""
 
-import json
-import re
-from collections import Counter, defaultdict
-from dataclasses import asdict, dataclass, field, replace
-from typing import NamedTuple
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ...reference.base.tables import text_table
 from ...reference.base.version import VERSION
 from ..comparison.circuit import CIRCUIT
 from ..comparison.compare import TOLERANCES
 from ..comparison.outcome import WHOLE_RUN, Outcome
+from .base import BaseReport
+from .rows import FAIL, NOT_APPLICABLE, NOT_RUN, PASS, Row, Sides, printable
 
 __all__ = ["FAIL", "NOT_APPLICABLE", "NOT_RUN", "PASS", "Report", "Row", "Sides", "printable"]
 
-PASS, FAIL, NOT_RUN = "pass", "FAIL", "NOT RUN"
-NOT_APPLICABLE = "not applicable"
-# XML cannot hold these even as references, and UTF-8 cannot hold a lone surrogate.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-@dataclass(frozen=True)
-class Row:
-    """One analysis of one form of a card, over all its variants."""
-
-    card: str
-    model: str
-    form: str
-    simulator: str
-    analysis: str
-    status: str
-    points: int = 0
-    worst_error: float | None = None
-    tolerance: float | None = None
-    worst_at: str = ""
-    cause: str = ""
-    deck: str = ""  # the folder that reproduces a failure
-
-    @property
-    def group(self) -> tuple[str, str, str, str]:
-        return self.card, self.model, self.form, self.simulator
-
-    @property
-    def explanation(self) -> str:
-        return self.cause + (f"\n  To reproduce it, see {self.deck}" if self.deck else "")
-
-
-class Sides(NamedTuple):
-    """The words in which a report speaks of what it compares."""
-
-    command: str = "validate"
-    method: str = "Each check compares a netlist, run in a simulator, with the reference model."
-    plotted: str = "Lines are the reference, dots the simulator"
-    found: str = "simulated"
-    expected: str = "the reference is"
-
 
 @dataclass
-class Report:
+class Report(BaseReport):
     outcomes: list[Outcome] = field(default_factory=list)
     tools: dict[str, str] = field(default_factory=lambda: {"mosforge": VERSION})
     notes: list[str] = field(default_factory=list)
@@ -93,26 +52,6 @@ class Report:
     def rows(self) -> list[Row]:
         return [row for row, _ in self.findings]
 
-    @property
-    def exit_status(self) -> int:
-        statuses = {row.status for row in self.rows} - {NOT_APPLICABLE}
-        return 1 if FAIL in statuses else 0 if statuses == {PASS} else 2
-
-    @property
-    def passed(self) -> bool:
-        return self.exit_status == 0
-
-    @property
-    def summary(self) -> str:
-        counts = Counter(row.status for row in self.rows)
-        verdict = ("PASSED", "FAILED", "INCOMPLETE")[self.exit_status]
-        return (
-            f"{verdict}: {counts[PASS]} checks passed, {counts[FAIL]} failed, "
-            f"{counts[NOT_RUN]} did not run"
-            + f", {counts[NOT_APPLICABLE]} not applicable" * bool(counts[NOT_APPLICABLE])
-            + "."
-        )
-
     def as_text(self) -> str:
         rows = self.rows
         table = text_table(
@@ -131,16 +70,14 @@ class Report:
         ]
         return printable("\n".join([table, "", *causes, *self.notes, self.summary]))
 
-    def as_json(self) -> str:
-        results = [asdict(row) | {"status": row.status.lower()} for row in self.rows]
-        document = {"passed": self.passed, "tools": self.tools, "notes": self.notes}
-        document["cpu_seconds"] = {part: round(s, 3) for part, s in self.cpu_seconds.items()}
-        return json.dumps(document | {"results": results}, indent=2) + "\n"
+    def details(self) -> dict[str, Any]:
+        return {"cpu_seconds": {part: round(s, 3) for part, s in self.cpu_seconds.items()}}
 
-
-def printable(text: str) -> str:
-    """`text` with each control character but tab and newline spelt out, like \\x1b."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+    def seconds_of(self, row: Row) -> float:
+        """One run serves all its analyses, so they share its time."""
+        own = self.groups[row.group]
+        analyses = {name for outcome in own for name in outcome.comparisons}
+        return sum(o.simulator_seconds + o.compiler_seconds for o in own) / (len(analyses) or 1)
 
 
 def _rows(

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import mosforge
-from mosforge.simulate.drivers.vacask import find_vacask
+from mosforge.simulate.simulators.vacask.driver import find_vacask
 from mosforge.validate.comparison.dialect_netlists import subjects_in
 from mosforge.validate.comparison.equivalence import Job, run_job
 from mosforge.validate.comparison.netlists import subjects_of

@@ -15,11 +15,11 @@ from mosforge.codegen.native.coverage import coverage_of
 from mosforge.codegen.native.files import stated_errors
 from mosforge.codegen.spice.dialects.ltspice import Ltspice
 from mosforge.extract.native import errors as native_errors
+from mosforge.extract.native.rig import ACCURACY
 from mosforge.reference.cards.card_file import format_card
-from mosforge.simulate.benches.scattered import Spots
-from mosforge.simulate.benches.scattered_vacask import ScatteredVacask
-from mosforge.simulate.drivers.process import SimulationError
-from mosforge.simulate.drivers.vacask import find_vacask
+from mosforge.simulate.simulators.choice import find_simulator
+from mosforge.simulate.simulators.process import SimulationError
+from mosforge.simulate.simulators.requests import Biases, Placed
 from mosforge.validate.native import job as native
 from mosforge.validate.native.job import NativeJob, run_native_job
 from support import ROOT, TIGHT, bias_deck, drain_current, simulate
@@ -158,8 +158,9 @@ def test_what_it_cannot_honour_stops_the_simulator(folder, setting, word):
 def test_vacask_stops_outside_the_range(folder):
     def run(setting):
         text = (folder / "nch.native.vacask.sub").read_text()
-        bench = ScatteredVacask(find_vacask(), text, lambda *_: f"x1 (d g s b) nch {setting}")
-        return bench.currents([Spots(np.array([[1.0], [0.8], [0], [0]]), 27)])[0, 0]
+        vacask = find_simulator("vacask")
+        placed = Placed(tuple("dgsb"), text, [vacask.instance("nch", setting)], {}, ACCURACY)
+        return vacask.dc(placed, Biases.joined([([1, 0.8, 0, 0], 27)]))[0, 0, 0]
 
     assert run("l=0.2u") == pytest.approx(current(folder, "nch l=0.2u"), rel=1e-3)
     for setting in ("l=0.21u", "dtemp=10"):

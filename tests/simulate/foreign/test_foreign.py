@@ -206,3 +206,28 @@ def test_a_bad_file_is_explained(cli, text, cause):
     Path("own.lib").write_text(text)
     status, _, errors = cli("check", "own.lib:a")
     assert status == 2 and cause in errors
+
+
+def test_a_default_that_the_file_does_not_state_is_unknown():
+    values = mosforge.load_foreign("kit.lib:psp@tt", {"vfbo": -1.1}).values
+    assert (values["type"], values["vfbo"], np.isnan(values["toxo"])) == (1, -1.1, True)
+
+
+STALLS = """.subckt stalls p n at=0.6
+r1 p n 1k
+b1 x 0 v=(abs(v(p, n) - at) < 0.02 && v(x) < 0.5) ? 1 : 0
+.ends
+"""
+
+
+def test_a_bias_that_does_not_converge_is_named_and_stops_nothing(cli):
+    Path("s.lib").write_text(STALLS)
+    status, table, errors = cli("sweep", "s.lib:stalls", "--bias", "vp=0.5,0.6,0.7")
+    currents = [float(line.split(",")[-1] or "nan") for line in table.splitlines()[1:]]
+    assert status == 0 and currents == approx([5e-4, np.nan, 7e-4], nan_ok=True)
+    assert "the bias Vp=0.6 Vn=0 T=27 is missing" in errors and "did not converge" in errors
+    assert cli("snapshot", "s.lib:stalls", "-o", "s.json")[0] == 0
+    status, output, _ = cli("diff", "s.json", "s.lib:stalls")
+    assert status == 0 and "Biases that were NOT compared, as they did not converge: 3" in output
+    status, output, _ = cli("diff", "s.json", "s.lib:stalls", "--set-b", "at=9")
+    assert status == 1 and "3 biases converge on one side only; A fails at Vp=0.6" in output

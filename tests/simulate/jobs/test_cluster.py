@@ -18,11 +18,11 @@ import pytest
 from distributed import LocalCluster
 
 import mosforge
-from mosforge.simulate.drivers.ngspice import find_ngspice
-from mosforge.simulate.drivers.process import run_process
 from mosforge.simulate.jobs import cluster, workers
 from mosforge.simulate.jobs.transport import pack
 from mosforge.simulate.jobs.workers import open_workers
+from mosforge.simulate.simulators.ngspice.driver import find_ngspice
+from mosforge.simulate.simulators.process import run_process
 from support import SLOW_DECK
 
 CARD = 'model = "rseries"\n[sigma]\nvt0 = "10m"\n[corners.ff]\nvt0 = 0.5\n'

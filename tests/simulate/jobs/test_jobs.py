@@ -10,8 +10,8 @@ import time
 import pytest
 
 import mosforge
-from mosforge.simulate.drivers.process import SimulationError
 from mosforge.simulate.jobs.cores import run_jobs
+from mosforge.simulate.simulators.process import SimulationError
 from mosforge.validate.comparison.equivalence import Job
 from mosforge.validate.comparison.netlists import FORMS, VERILOG_A, subjects_of
 from mosforge.validate.reports.report import Report

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mosforge
-from mosforge.simulate.drivers.process import SimulationError
+from mosforge.simulate.simulators.process import SimulationError
 from mosforge.validate.checks.cards import specimen_of, structure_of
 from mosforge.validate.checks.differences import STEP_LIMIT, step_ratio
 from mosforge.validate.checks.inversion import weak_slope_ratio

@@ -9,8 +9,8 @@ import pytest
 
 import mosforge
 from mosforge.codegen.spice.dialects import other_dialects
-from mosforge.simulate.drivers.process import SimulationError
-from mosforge.simulate.drivers.vacask import find_vacask
+from mosforge.simulate.simulators.process import SimulationError
+from mosforge.simulate.simulators.vacask.driver import find_vacask
 from support import ROOT, simulate
 
 DIODE, SMALL = (ROOT / f"docs/example/{name}.py" for name in ("diode", "small_mosfet"))

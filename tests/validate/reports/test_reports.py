@@ -186,3 +186,30 @@ def test_curves_are_kept_only_if_asked_for_and_mark_the_worst_point():
     assert "<b>bold</b>" in Page(as_html(drawn)).text
     svg = family_svg(replace(family, quantity="$\\frac$<i>1.2345"), 1e-6, "salt")
     assert "|$\\frac$<i>1.2345|" in Page(svg).text
+
+
+def assert_every_report_fails_in(failed, count):
+    assert [row["analysis"] for row in rows() if row["status"] == "fail"] == failed
+    suites, page = ElementTree.parse("r.xml").getroot(), Page(Path("r.html").read_text())
+    assert [suites.get(n) for n in ("tests", "failures")] == [str(count), str(len(failed))]
+    assert "FAILED" in page.text and "img" in page.tags
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+
+
+def test_check_gives_every_report_and_keeps_its_keys(cli):
+    tests = "gummel-symmetry", "zero-bias"
+    assert cli("check", "--peer", "bsim4", "--only", *tests, *REPORTS)[0] == 1
+    assert_every_report_fails_in(["gummel-symmetry"], 2)
+    assert {"mosforge", "device", "form", "notes"} <= json.loads(Path("r.json").read_text()).keys()
+    assert [row["test"] for row in rows() if row["measures"] and not row["reason"]] == [*tests]
+
+
+def test_score_gives_every_report_and_keeps_its_keys(cli):
+    gate = np.linspace(1.5, 5, 30)
+    amperes = mosforge.load("rseries").dc(0.1, gate).id / 1.05
+    lines = [f"0.1,{volts},{current}" for volts, current in zip(gate, amperes, strict=True)]
+    Path("iv.csv").write_text("\n".join(["vd,vg,id", *lines]))
+    assert cli("score", "rseries", "iv.csv", "--max-error", "4%", *REPORTS)[0] == 1
+    assert_every_report_fails_in(["max-error"], len(rows()))
+    assert rows()[0]["worst_error"] == pytest.approx(0.05)
+    assert json.loads(Path("r.json").read_text())["errors"]["on"] == pytest.approx(0.05)

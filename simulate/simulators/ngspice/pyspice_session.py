@@ -4,8 +4,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from .ngspice import Reply, find_ngspice
-from .process import SimulationError
+from ..process import SimulationError
+from .driver import Reply, find_ngspice
 
 __all__ = ["shared_session"]
 

@@ -55,6 +55,22 @@ def _unstarted_session() -> Any:
                 super().exec_command(command, join_lines)
             return self.stdout
 
+        def take_vectors(self) -> dict[str, Any]:
+            """Those of every plot, which is then dropped. PySpice's own objects take far longer."""
+            library, vectors = self._ngspice_shared, {}
+            plots = [name.encode() for name in self.plot_names if name != "const"]
+            for plot in reversed(plots):
+                for name in self._convert_string_array(library.ngSpice_AllVecs(plot)):
+                    found = library.ngGet_Vec_Info(plot + b"." + name.encode())
+                    data, size = (
+                        (found.v_compdata, 16) if found.v_compdata else (found.v_realdata, 8)
+                    )
+                    content = bytearray(ffi.buffer(data, size * found.v_length))
+                    vectors[name.lower()] = content, size == 16
+            if plots:
+                library.ngSpice_Command(b"destroy all")
+            return vectors
+
     session = Session()
     for declaration in _CALLBACKS:
         ffi.callback(declaration)
@@ -91,26 +107,23 @@ def _in_child(session: Any, request: Any, client: socket.socket) -> tuple[int, b
 def _run(
     session: Any, commands: list[str], folder: str, environment: dict[str, str], stop_at: str
 ) -> tuple[list[tuple[str, dict[str, Any]]], float]:
-    """The log and vectors of each command, and the CPU seconds that ngspice itself took."""
+    """The log of each command and its vectors as bytes, and the CPU seconds that ngspice itself took."""
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
     session.start()
-    replies, seconds = [], 0.0
+    replies, seconds, judged = [], 0.0, set()
     for command in commands:
         start = time.process_time()
         session.exec_command(command)
         seconds += time.process_time() - start
         log = f"{session.stdout}\n{session.stderr}"
-        vectors: dict[str, Any] = {}
-        plots = [name for name in session.plot_names if name != "const"]
-        for plot in reversed(plots):
-            vectors |= {n.lower(): v._data for n, v in session.plot(None, plot).items()}
-        if plots:
-            session.exec_command("destroy all")
-        replies.append((log, vectors))
-        if "cannot recover" in log or (stop_at and re.search(stop_at, log, re.I)):
+        replies.append((log, {} if command.startswith("alter ") else session.take_vectors()))
+        if log not in judged and (
+            "cannot recover" in log or (stop_at and re.search(stop_at, log, re.I))
+        ):
             break
+        judged.add(log)
     return replies, seconds
 
 

@@ -8,17 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numpy.typing import NDArray
-
-from ...reference.base.errors import ToolError
-from .ngspice_server import exchange
-from .process import SimulationError
+from ....reference.base.errors import ToolError
+from ..process import NoConvergence, SimulationError
+from ..vectors import Vectors
+from .server import exchange
 
 __all__ = ["HOW_TO_GET", "Ngspice", "Reply", "Vectors", "find_ngspice"]
-
-Vectors = dict[str, NDArray[Any]]
 
 HOW_TO_GET = (
     "install libngspice 42 or newer (apt-get install ngspice libngspice0, on Debian 12 with "
@@ -70,13 +67,16 @@ class Ngspice:
         replies = _exchange(
             self.library, [_SETTINGS, *commands], folder, time_limit, _FAILURE.pattern
         )[1:]
+        harmless = set[str]()  # thousands of analyses print the same few lines
         for count, (command, reply) in enumerate(zip(commands, replies, strict=False), 1):
-            if reply.complaint:
+            if reply.log not in harmless and reply.complaint:
                 stalled = re.search("too small|iteration limit|singular|aborted", reply.log)
                 verb = "did not converge in" if stalled else "failed on"
-                error = SimulationError(f"ngspice {verb} '{command}': {reply.complaint}")
+                kind = NoConvergence if stalled else SimulationError
+                error = kind(f"ngspice {verb} '{command}': {reply.complaint}")
                 error.commands = commands[:count]
                 raise error
+            harmless.add(reply.log)
         return replies
 
     def attempt(

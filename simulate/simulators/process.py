@@ -8,10 +8,13 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from ...reference.base.errors import MosforgeError, ToolError
 
 __all__ = [
+    "Deck",
+    "NoConvergence",
     "SimulationError",
     "abandon",
     "add_simulator_seconds",
@@ -32,10 +35,22 @@ os.register_at_fork(after_in_child=_stoppers.clear)
 _this_thread = threading.local()
 
 
+class Deck(NamedTuple):
+    """Shell commands, and the files that they need."""
+
+    commands: list[str]
+    files: Mapping[str, str | bytes]
+
+
 class SimulationError(MosforgeError):
     """A simulator crashed, hung, did not converge or returned nonsense."""
 
     commands: Sequence[str] = ()  # those that led to it, the last of which failed, if known
+    deck: Deck | None = None  # that repeats it by hand
+
+
+class NoConvergence(SimulationError):
+    """A simulator gave up on a solution. Other biases may yet converge."""
 
 
 def run_process(

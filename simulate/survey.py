@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from ...codegen.verilog_a.openvaf import compile_module, compiler_version
-from ...reference.base.errors import MosforgeError, ToolError
-from .ngspice import HOW_TO_GET, find_ngspice
-from .vacask import find_vacask
+from ..codegen.spice.dialects import NGSPICE
+from ..codegen.verilog_a.openvaf import compile_module, compiler_version
+from ..reference.base.errors import MosforgeError, ToolError
+from .simulators.choice import simulators
+from .simulators.ngspice.driver import HOW_TO_GET, find_ngspice
+from .simulators.simulator import Simulator
 
 __all__ = ["Finding", "survey"]
 
@@ -28,9 +31,10 @@ def survey() -> dict[str, Finding]:
         "ngspice": _finding("ngspice through PySpice", _ngspice),
         "osdi": _finding("OSDI in ngspice", _osdi),
         "openvaf": _finding("OpenVAF", _openvaf),
-        "vacask": _finding(
-            "VACASK", lambda: f"{find_vacask().label}; a second simulator for modules"
-        ),
+    } | {
+        name: _finding(kind.title, partial(_other, kind))
+        for name, kind in simulators().items()
+        if name != NGSPICE
     }
 
 
@@ -43,7 +47,11 @@ def _finding(tool: str, probe: Callable[[], str]) -> Finding:
 
 def _ngspice() -> str:
     ngspice = find_ngspice()
-    return f"{ngspice.label} from {ngspice.library}; runs subcircuits"
+    return f"{ngspice.label} from {ngspice.library}; {simulators()[NGSPICE].purpose}"
+
+
+def _other(kind: type[Simulator]) -> str:
+    return f"{kind.find().label}; {kind.purpose}"
 
 
 def _osdi() -> str:

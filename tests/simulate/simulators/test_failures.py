@@ -12,9 +12,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mosforge.simulate.drivers.ngspice import Ngspice, find_ngspice
-from mosforge.simulate.drivers.process import SimulationError
-from mosforge.validate.comparison import equivalence
+from mosforge.simulate.simulators.ngspice import analyses
+from mosforge.simulate.simulators.ngspice.driver import Ngspice, find_ngspice
+from mosforge.simulate.simulators.process import SimulationError
 from support import SLOW_DECK, simulate
 
 QUICK = ("validate", "elt", "--form", "verilog-a", "-q")
@@ -40,7 +40,7 @@ def test_a_broken_simulator_fails_with_its_cause(script, cause, cli, tmp_path, m
 
 @pytest.mark.parametrize(
     "damage, cause",
-    [(lambda v: v * np.nan, "NaN"), (lambda v: v[:-1], r"61 of 62 points")],
+    [(lambda v: v * np.nan, "NaN"), (lambda v: v[:-1], " points of v0_b")],
 )
 def test_nan_and_missing_points_fail(damage, cause, cli, monkeypatch):
     run = Ngspice.run
@@ -48,8 +48,8 @@ def test_nan_and_missing_points_fail(damage, cause, cli, monkeypatch):
     def damaged(self, *arguments):
         replies = run(self, *arguments)
         for reply in replies:
-            if "v0b#branch" in reply.vectors:
-                reply.vectors["v0b#branch"] = damage(reply.vectors["v0b#branch"])
+            if "v0_b#branch" in reply.vectors:
+                reply.vectors["v0_b#branch"] = damage(reply.vectors["v0_b#branch"])
         return replies
 
     monkeypatch.setattr(Ngspice, "run", damaged)
@@ -73,9 +73,7 @@ def test_harmless_notes_from_ngspice_are_not_errors():
 
 
 def test_without_osdi_the_module_runs_in_vacask_and_the_report_says_so(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(
-        equivalence, "find_ngspice", lambda: replace(find_ngspice(), has_osdi=False)
-    )
+    monkeypatch.setattr(analyses, "find_ngspice", lambda: replace(find_ngspice(), has_osdi=False))
     status, output, _ = cli(*QUICK, "--json", "report.json")
     assert status == 0
     assert "NOT run: the Verilog-A in ngspice" in output

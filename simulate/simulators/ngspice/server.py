@@ -1,4 +1,4 @@
-"""Keeping `ngspice_worker` processes between runs, since starting one costs more than most runs."""
+"""Keeping `worker` processes between runs, since starting one costs more than most runs."""
 
 import atexit
 import os
@@ -12,15 +12,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...reference.base.errors import ToolError
-from .process import SimulationError, add_simulator_seconds, crash_of, stoppable, timeout_of
+import numpy as np
+
+from ....reference.base.errors import ToolError
+from ..process import SimulationError, add_simulator_seconds, crash_of, stoppable, timeout_of
 
 __all__ = ["exchange", "stop_idle_servers"]
 
 
 class _Server:
     def __init__(self, library: str) -> None:
-        worker = Path(__file__).with_name("ngspice_worker.py")
+        worker = Path(__file__).with_name("worker.py")
         environment = {**os.environ, "NGSPICE_LIBRARY_PATH": library, "OPENBLAS_NUM_THREADS": "1"}
         self.socket, theirs = socket.socketpair()
         self.output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
@@ -93,7 +95,16 @@ def exchange(
         raise
     _idle[library].append(server)
     add_simulator_seconds(seconds)
-    return replies
+    return [
+        (
+            log,
+            {
+                name: np.frombuffer(data, complex if is_complex else float)
+                for name, (data, is_complex) in vectors.items()
+            },
+        )
+        for log, vectors in replies
+    ]
 
 
 def _idle_server(library: str) -> _Server | None:

@@ -1,16 +1,9 @@
-"""Keeping the module paths of earlier releases alive, after the modules have moved.
+"""Where each module of an earlier release is now."""
 
-An old path gives the very module that its new path gives, so classes and state are shared.
-"""
+__all__ = ["GONE", "MOVED"]
 
-import importlib.util
-import sys
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
-from types import ModuleType
-
-__all__ = ["MOVED", "current_path", "install"]
-
+# Packages that remain only as the parents of old paths.
+GONE = ("simulate.drivers",)
 # Old and new paths below `mosforge`. A package takes its modules along.
 MOVED = {
     "codegen.blocks": "codegen.verilog_a.blocks",
@@ -104,9 +97,23 @@ MOVED = {
     "reference.values": "reference.language.values",
     "reference.variation": "reference.cards.variation",
     "reference.version": "reference.base.version",
+    "simulate.benches.bench": "released.simulators",
+    "simulate.benches.ngspice_bench": "released.simulators",
+    "simulate.benches.scattered": "released.simulators",
+    "simulate.benches.scattered_vacask": "released.simulators",
+    "simulate.benches.vacask_bench": "released.simulators",
+    "simulate.drivers.ngspice": "simulate.simulators.ngspice.driver",
+    "simulate.drivers.ngspice_server": "simulate.simulators.ngspice.server",
+    "simulate.drivers.ngspice_worker": "simulate.simulators.ngspice.worker",
+    "simulate.drivers.process": "simulate.simulators.process",
+    "simulate.drivers.pyspice_session": "simulate.simulators.ngspice.pyspice_session",
+    "simulate.drivers.tools": "simulate.survey",
+    "simulate.drivers.vacask": "simulate.simulators.vacask.driver",
+    "simulate.foreign.runs": "released.simulators",
     "sources": "codegen.sources",
     "threshold_plot": "plotting.threshold_plot",
-    "validate.bench": "simulate.benches.bench",
+    "validate.bench": "released.simulators",
+    "validate.checks.ngspice_probe": "released.simulators",
     "validate.checks.specimen": "validate.checks.device_under_test",
     "validate.checks.spread": "validate.checks.jobs",
     "validate.cluster": "simulate.jobs.cluster",
@@ -120,13 +127,13 @@ MOVED = {
     "validate.failures": "validate.reports.failure_decks",
     "validate.jobs": "simulate.jobs.cores",
     "validate.monte_carlo": "simulate.monte_carlo",
-    "validate.ngspice": "simulate.drivers.ngspice",
-    "validate.ngspice_bench": "simulate.benches.ngspice_bench",
-    "validate.ngspice_server": "simulate.drivers.ngspice_server",
-    "validate.ngspice_worker": "simulate.drivers.ngspice_worker",
+    "validate.ngspice": "simulate.simulators.ngspice.driver",
+    "validate.ngspice_bench": "released.simulators",
+    "validate.ngspice_server": "simulate.simulators.ngspice.server",
+    "validate.ngspice_worker": "simulate.simulators.ngspice.worker",
     "validate.plan": "simulate.benches.plan",
-    "validate.process": "simulate.drivers.process",
-    "validate.pyspice_session": "simulate.drivers.pyspice_session",
+    "validate.process": "simulate.simulators.process",
+    "validate.pyspice_session": "simulate.simulators.ngspice.pyspice_session",
     "validate.report": "validate.reports.report",
     "validate.report_files": "validate.reports.files",
     "validate.report_html": "validate.reports.html_page",
@@ -135,46 +142,9 @@ MOVED = {
     "validate.reproduction": "validate.comparison.reproduction",
     "validate.stored_modules": "validate.comparison.stored_modules",
     "validate.subjects": "validate.comparison.netlists",
-    "validate.tools": "simulate.drivers.tools",
+    "validate.tools": "simulate.survey",
     "validate.transport": "simulate.jobs.transport",
-    "validate.vacask": "simulate.drivers.vacask",
-    "validate.vacask_bench": "simulate.benches.vacask_bench",
+    "validate.vacask": "simulate.simulators.vacask.driver",
+    "validate.vacask_bench": "released.simulators",
     "validate.workers": "simulate.jobs.workers",
 }
-
-
-def current_path(path: str) -> str | None:
-    """Where the module that was released as `path` is now, if it has moved."""
-    root, _, inner = path.partition(".")
-    if root != "mosforge":
-        return None
-    package, _, module = inner.rpartition(".")
-    if inner in MOVED:
-        return f"{root}.{MOVED[inner]}"
-    return f"{root}.{MOVED[package]}.{module}" if package in MOVED else None
-
-
-class _OldPaths(MetaPathFinder, Loader):
-    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
-        moved = current_path(name)
-        return ModuleSpec(name, self) if moved and importlib.util.find_spec(moved) else None
-
-    def exec_module(self, module: ModuleType) -> None:
-        # An import returns whatever `sys.modules` holds once this is done.
-        sys.modules[module.__name__] = importlib.import_module(str(current_path(module.__name__)))
-
-
-class _OldParent(ModuleType):
-    """After `import mosforge`, a program could reach `mosforge.reference.errors` with no import."""
-
-    def __getattr__(self, name: str) -> ModuleType:
-        if not current_path(f"{self.__name__}.{name}"):
-            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return importlib.import_module(f"{self.__name__}.{name}")
-
-
-def install() -> None:
-    # It goes first, or the modules of a moved package would be found there and run a second time.
-    sys.meta_path.insert(0, _OldPaths())
-    for parent in {f"mosforge.{old}".rpartition(".")[0] for old in MOVED}:
-        importlib.import_module(parent).__class__ = _OldParent

@@ -1,1 +1,0 @@
-"""Finding each simulator, and running it in a process of its own."""

@@ -1,0 +1,1 @@
+"""VACASK, a second simulator that runs the same compiled modules."""
