@@ -33,8 +33,17 @@ def add_device(
 ) -> Any:
     """Add the element X`name`, with what it needs included once, and return it.
 
-    `nodes` follow the model's terminals. `given` holds any of its parameters, or `type`; instance
-    parameters go on the element's line. `form` is "verilog-a" or "subcircuit".
+    Args:
+        circuit: A PySpice `Circuit`.
+        name: The element's name, without the X.
+        card: A card's path, a model's name or a `Card`.
+        *nodes: A node for each of the model's terminals, in their order.
+        form: "verilog-a" or "subcircuit".
+        **given: Any of its parameters in SI units, or `type`. Instance parameters go on the
+            element's line.
+
+    Returns:
+        The new element.
     """
     if form not in FORMS:
         raise InputError(f"form is {form!r}, but must be one of {', '.join(FORMS)}")
@@ -59,7 +68,15 @@ def add_device(
 
 
 def simulator(circuit: Any, **options: Any) -> Any:
-    """`circuit.simulator(**options)` at 27 °C, in an ngspice that PySpice alone may not find."""
+    """`circuit.simulator(**options)` at 27 °C, in an ngspice that PySpice alone may not find.
+
+    Args:
+        circuit: A PySpice `Circuit`.
+        **options: Those of `circuit.simulator`, such as `temperature` in °C.
+
+    Returns:
+        PySpice's simulator.
+    """
     options = {"temperature": 27, "nominal_temperature": 27} | options
     return circuit.simulator(simulator="ngspice-shared", ngspice_shared=shared_session(), **options)
 

@@ -29,8 +29,18 @@ def assert_equivalent(
 ) -> Report:
     """Fail unless every check of `mosforge validate` ran and passed.
 
-    With `netlists`, the files in that folder are checked as they are, and `cards` may be left out.
-    A checkout that holds no compiled module only gets a warning if its libraries have moved.
+    Args:
+        cards: A card's path, a model's name, a `Card`, or several of them. With `netlists`, they
+            may be left out.
+        netlists: A folder whose files are checked as they are. If it holds no compiled module, a
+            library that has moved only gets a warning.
+        forms: One or several of "verilog-a", "subcircuit" and "native".
+        simulator: What runs the Verilog-A: "auto", "ngspice", "vacask" or "both".
+        failures: The folder in which each failure leaves a deck, or None for no decks.
+        timeout: The limit for each simulator run, in seconds.
+
+    Returns:
+        The report, if it passed.
     """
     __tracebackhide__ = True
     folder = None if netlists is None else Path(netlists)
@@ -54,7 +64,15 @@ def assert_current(
     osdi_dir: Folder | None = None,
     leftovers: bool = False,
 ) -> None:
-    """Fail unless the folder `netlists` holds what `cards` generate, as `generate --check` does."""
+    """Fail unless the folder `netlists` holds what `cards` generate, as `generate --check` does.
+
+    Args:
+        cards: A card's path, a model's name, a `Card`, or several of them.
+        netlists: The folder of generated files.
+        osdi_dir: The folder that the libraries load their modules from, as for `generate --osdi-
+            dir`.
+        leftovers: Whether a netlist that none of the cards generates is a failure.
+    """
     __tracebackhide__ = True
     osdi_folder = None if osdi_dir is None else PurePath(osdi_dir)
     found = library_staleness(_cards(cards), Path(netlists), osdi_folder, leftovers=leftovers)

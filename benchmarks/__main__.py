@@ -16,7 +16,7 @@ def table(rows: Sequence[Row]) -> str:
     def ratio(value: float | None) -> str:
         return "" if value is None else f"{value:.3g}x"
 
-    headings = ("work", "peer", "measured", "must reach", "aim", "met", "detail")
+    headings = ("work", "peer", "measured", "limit", "goal", "met", "detail")
     cells = [
         (
             row.work,

@@ -54,6 +54,13 @@ def from_sigmas(pair: Pair, sigmas: float = 3.0) -> Pair:
 
     If the two currents are correlated, two corners go against that. They are drawn in until they
     are as likely as the other two.
+
+    Args:
+        pair: An nMOS and a pMOS card, both with sigmas.
+        sigmas: How many standard deviations each on-current moves.
+
+    Returns:
+        The pair, with its corners.
     """
     for card in pair:
         if not card.deviations:
@@ -79,9 +86,16 @@ def from_sigmas(pair: Pair, sigmas: float = 3.0) -> Pair:
 
 
 def from_shifts(pair: Pair, volts: Sequence[float], shares: Sequence[float | None]) -> Pair:
-    """A fast device has a threshold that is `volts` lower, and `shares` more on-current in all.
+    """Corners from stated shifts of the threshold and the on-current.
 
-    With a share of None, the current changes only as the threshold makes it.
+    Args:
+        pair: An nMOS and a pMOS card.
+        volts: For each, how much lower a fast device's threshold is.
+        shares: For each, how much more on-current it has in all, such as 0.1. With None, the
+            current changes only as the threshold makes it.
+
+    Returns:
+        The pair, with its corners.
     """
     n, p = (
         _with(

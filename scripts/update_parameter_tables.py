@@ -14,11 +14,12 @@ PAGES = Path(__file__).parent.parent / "docs" / "models"
 
 
 def table(model: str) -> str:
-    lines = ["| Name | Of | Default | Unit | Range | Description |", "| --- " * 6 + "|"]
-    for p in get_model(model).declared.values():
-        kind, default = "instance" if p.instance else "card", format_number(p.default)
-        cells = (f"`{p.name}`", kind, default, p.unit, p.range_text, p.description)
-        lines.append("| " + " | ".join(cells).replace("*", r"\*") + " |")
+    lines = ["| Name | Default | Unit | Range | Description |", "| --- " * 5 + "|"]
+    for heading, parameters in get_model(model).by_heading.items():
+        lines.append(f"| **{heading}** | | | | |")
+        for p in parameters:
+            cells = (f"`{p.name}`", format_number(p.default), p.unit, p.range_text, p.description)
+            lines.append("| " + " | ".join(cells).replace("*", r"\*") + " |")
     return "\n".join(lines) + "\n"
 
 

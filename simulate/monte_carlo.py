@@ -39,7 +39,20 @@ def monte_carlo(
     workers: Workers = EVERY_CORE,
     section: str | None = None,
 ) -> dict[str, dict[str, Array]]:
-    """Each of `STATISTICS` for each quantity. `biases` are `Device.dc`'s, and broadcast."""
+    """The statistics of a card's operating point over random draws.
+
+    Args:
+        card: A card with sigmas or mismatch.
+        biases: The arguments of `Device.dc`, in volts and °C. They broadcast.
+        quantities: Names from an operating point, such as "id" or "gm".
+        draws: Their number.
+        seed: The same seed gives the same draws.
+        workers: Where the jobs run.
+        section: "mc" for the process alone, "mismatch", or by default all that the card has.
+
+    Returns:
+        For each quantity, each of `STATISTICS` in its SI unit and in the biases' shape.
+    """
     drawn = draw_values(card, draws, seed, section)
     if draws < 2:
         raise InputError("a deviation needs at least 2 draws")

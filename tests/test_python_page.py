@@ -58,3 +58,15 @@ def test_every_listed_name_exists_and_takes_the_listed_arguments(owner, results)
 def test_every_offered_name_is_listed(package):
     names = {entry.partition("(")[0] for owner, entry in LISTED if owner == package}
     assert names == set(importlib.import_module(package).__all__)
+
+
+def test_each_function_for_users_documents_its_arguments():
+    """Those for a model's author state their equations instead, which modules take as comments."""
+    for owner, entry in LISTED:
+        if owner.startswith("mosforge") and not re.search(r"\.(language|physics)\.", owner):
+            function = getattr(importlib.import_module(owner), entry.partition("(")[0])
+            stated = (function.__doc__ or "").partition("Args:")[2]
+            for name in (
+                inspect.signature(function).parameters if inspect.isfunction(function) else ()
+            ):
+                assert re.search(rf"\b{name}[,:]", stated), (entry, name)

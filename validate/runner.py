@@ -56,11 +56,25 @@ def validate(
     ranges: Ranges | None = None,
     search: Search | None = None,
 ) -> Report:
-    """Check the generated forms of `cards`, or the files in `netlists`, against the reference.
+    """Check the generated forms of some cards against the reference.
 
-    `with_curves` keeps what the HTML report plots. Each failed check leaves a deck in `failures`.
-    A native form is fitted over `ranges`. One in `netlists` is checked along with both others.
-    `search` sets the seed and the number of the scattered points.
+    Args:
+        cards: The cards to check.
+        netlists: A folder whose files are checked as they are, with any native form. Without it,
+            they are generated.
+        forms: One or several of "verilog-a", "subcircuit" and "native".
+        simulator: What runs the Verilog-A: "auto", "both" or a simulator's name.
+        time_limit: For each simulator run, in seconds.
+        progress: Gets the number of jobs done, their total, and the last one's outcome.
+        workers: Where the jobs run.
+        with_curves: Whether to keep what the HTML report plots.
+        failures: The folder in which each failed check leaves a deck.
+        dialects: The simulators whose files are checked.
+        ranges: The sizes over which a native form is fitted, in metres.
+        search: The seed and the number of the scattered points.
+
+    Returns:
+        The report. A mismatch raises nothing, so read its `passed`.
     """
     forms = [forms] if isinstance(forms, str) else forms
     for name, known in [(simulator, SIMULATORS), *((form, (*FORMS, NATIVE)) for form in forms)]:

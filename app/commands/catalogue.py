@@ -33,11 +33,12 @@ def show(arguments: argparse.Namespace) -> int:
     model = card.model
     print(f"{card.name}: {model.title}, {card.type}\nAfter {model.source}.")
     print(f"Ports: {' '.join(model.terminals)}")
-    for kind, is_instance in (("instance parameter", True), ("model parameter", False)):
+    for heading, parameters in model.by_heading.items():
         rows = [
             (p.name, format_number(card.values[p.name]), p.unit, p.range_text, p.description)
-            for p in model.declared.values()
-            if p.instance == is_instance
+            for p in parameters
         ]
-        print("\n" + text_table((kind, "value", "unit", "range", "description"), rows))
+        print(
+            f"\n{heading}\n" + text_table(("name", "value", "unit", "range", "description"), rows)
+        )
     return 0

@@ -56,13 +56,23 @@ def pdk_wrapper(
     multiplier: str | None = None,
     contact: Contact | None = None,
 ) -> str:
-    """The text of a subcircuit around `transistor`, which is a `.model` or else a `subcircuit`.
+    """An enclosed layout around a kit's own transistor.
 
-    `layout` gives the defaults of the instance parameters. If it is `fixed`, an instance cannot
-    change the gate, and W is exact. `gate_edge` says whether the perimeters include that edge.
-    The transistor is run at the width `finger`, in metres, or at the ring's own if that is 0.
-    `multiplier` names the subcircuit's parameters that take a fraction of a device, with commas
-    between them, or is "none". An instance with no room for the `contact` is refused.
+    Args:
+        transistor: The name of the kit's `.model` or subcircuit.
+        layout: The defaults of the instance parameters.
+        name: That of the new subcircuit. The default is `elt_` and the transistor's.
+        subcircuit: Whether the transistor is a subcircuit.
+        microns: Whether its sizes are in µm.
+        fixed: Whether an instance cannot change the gate, so that W is exact.
+        gate_edge: Whether the perimeters include that edge.
+        finger: The width at which the transistor is run, in metres, or 0 for the ring's own.
+        multiplier: The subcircuit's parameters that take a fraction of a device, with commas
+            between them, or "none".
+        contact: An instance with no room for it is refused.
+
+    Returns:
+        The subcircuit's text.
     """
     layout = layout or Layout()
     name = f"elt_{transistor}".replace(".", "_") if name is None else name

@@ -152,7 +152,7 @@ class _Module:
             multiplicities=_MULTIPLICITIES,
             probe_lines=_probe_lines(self.program),
             constants={n: real_literal(v) for n, v in CONSTANTS.items() if n in everything},
-            parameters={parameter_name(n): p for n, p in self.program.model.declared.items()},
+            parameter_name=parameter_name,
             real=real_literal,
             clock=_idle_branch(self.program),
             variables=declarations(shared, 4),

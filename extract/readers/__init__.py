@@ -46,10 +46,21 @@ def read_measurements(
 ) -> Measurements:
     """The sweeps in files and folders.
 
-    `given` holds instance parameters, `type`, `temp` and biases such as `vd`, for files that do not
-    state them. `where` keeps only the rows in which a column has a value. Unless `strict`, a file
-    that lies in a folder and cannot be understood is left out. So is noise, unless `with_spectra`.
-    `columns` says what a column holds, by its heading or its position, as in `{"I2": "-id_mA"}`.
+    Args:
+        paths: A file or a folder, or several.
+        given: What files do not state: instance parameters in SI units, `type`, `temp` in °C, and
+            biases such as `vd` in volts.
+        terminals: Those of the device.
+        instance_parameters: The sizes that a file may state. The default is those of the built-in
+            models.
+        where: Keeps only the rows in which a column has a value.
+        strict: Whether a file in a folder that is not understood is an error, or only left out.
+        with_spectra: Whether to read noise spectra too.
+        columns: What a column holds, by its heading or its position, as in `{"I2": "-id_mA"}`.
+
+    Returns:
+        The `sweeps` and `spectra` in SI units, with `notes` on what was assumed and what is
+        `unread`.
     """
     paths = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
     if instance_parameters is None:

@@ -43,7 +43,16 @@ class Comparison(NamedTuple):
 
 
 def shift_and_ratio(long: Curve, short: Curve, vds: float) -> Comparison:
-    """Compare two devices of one width at one small `vds`. All is NaN if no shift aligns them."""
+    """Compare two devices of one width and different lengths.
+
+    Args:
+        long, short: The transfer curves of the two, in SI units.
+        vds: Their small drain voltage, in volts.
+
+    Returns:
+        The threshold shift in volts, the short one's effective length in metres, the series
+        resistance in ohms, and the spread of the ratio. All is NaN if no shift aligns them.
+    """
     vth_long, vth_short = (peak_gm(curve.vg, curve.current, vds) for curve in (long, short))
     if math.isnan(vth_long + vth_short) or long.length <= short.length:
         return Comparison()

@@ -15,10 +15,18 @@ _LEAST_REACH = 0.02  # V each side of a point over which gm is taken, so that no
 
 
 def constant_current(vg: ArrayLike, current: ArrayLike, level: float) -> float:
-    """The gate voltage at which the current rises through `level`, or NaN if it does not.
+    """The gate voltage at which the current rises through `level`.
 
-    The logarithm of the current is interpolated. Where noise makes several crossings, the one
-    that leaves the fewest readings on the wrong side is taken.
+    The logarithm of the current is interpolated. Where noise makes several crossings, the one that
+    leaves the fewest readings on the wrong side is taken.
+
+    Args:
+        vg: The gate voltages in volts, signed as for an nMOS.
+        current: The drain currents in A, likewise.
+        level: The current that defines the threshold, in A.
+
+    Returns:
+        The threshold in volts, or NaN if the current does not rise through `level`.
     """
     gate, excess = readings(vg, np.log(np.maximum(np.asarray(current) / level, _LEAST_SHARE)))
     is_on = excess >= 0
@@ -33,7 +41,13 @@ def constant_current(vg: ArrayLike, current: ArrayLike, level: float) -> float:
 def peak_gm(vg: ArrayLike, current: ArrayLike, vds: float) -> float:
     """Where the tangent at the greatest gm meets zero current, less Vds/2.
 
-    NaN unless the sweep holds that peak, and the device is in its linear region there.
+    Args:
+        vg: The gate voltages in volts, signed as for an nMOS.
+        current: The drain currents in A, likewise.
+        vds: The drain voltage, in volts.
+
+    Returns:
+        The threshold in volts. It is NaN unless the sweep holds that peak in the linear region.
     """
     gate, drain = readings(vg, current)
     if gate.size < 5 or not 0 < vds <= MOST_LINEAR_DRAIN:

@@ -21,7 +21,17 @@ def threshold_table(
     current: float = THRESHOLD_CURRENT,
     vds: float = LINEAR_DRAIN,
 ) -> tuple[list[Sweep], dict[str, Array]]:
-    """The gate sweeps nearest to |Vds| = `vds`, and columns of results, NaN where there is none."""
+    """The thresholds of measured devices.
+
+    Args:
+        sweeps: Measured curves, of which the gate sweeps count.
+        methods: Any of "constant-current", "peak-gm" and "shift-and-ratio".
+        current: The constant current for each square, in A.
+        vds: The magnitude of Vds, in volts. Of each device's sweeps, the nearest is taken.
+
+    Returns:
+        The sweeps used, and columns whose names end in their units, with NaN for no result.
+    """
     for method in methods:
         if method not in METHODS:
             raise InputError(f"there is no method {method!r}; {suggestion(method, METHODS)}")

@@ -94,6 +94,15 @@ class Model:
         return {p.name: p for p in sorted(everything, key=lambda p: not p.instance)}
 
     @property
+    def by_heading(self) -> dict[str, list[Parameter]]:
+        """The same in groups, the first of which holds all the instance parameters."""
+        groups = dict[str, list[Parameter]]()
+        for p in self.declared.values():
+            heading = "Instance parameters" if p.instance else p.heading or "Model parameters"
+            groups.setdefault(heading, []).append(p)
+        return groups
+
+    @property
     def is_mosfet(self) -> bool:
         return self.terminals == MOSFET_TERMINALS
 

@@ -10,7 +10,7 @@ from ..base.text import one_line
 from ..base.units import format_number, parse_labelled
 from .values import Value
 
-__all__ = ["UNIVERSAL", "Parameter", "Values", "switch", "with_defaults", "without"]
+__all__ = ["UNIVERSAL", "Parameter", "Values", "headed", "switch", "with_defaults", "without"]
 
 # For a value out of range: the unit it was probably written in, and the factor to SI.
 _USUAL_SLIPS = {
@@ -27,6 +27,7 @@ class Parameter:
     """One model or instance parameter, valid from `low` to `high` inclusive.
 
     `trial` is a value that switches its effect on, for checking code that the default leaves idle.
+    A module and `show` list the parameters of one `heading` together.
     """
 
     name: str
@@ -38,11 +39,13 @@ class Parameter:
     trial: float | None = None
     instance: bool = False
     integer: bool = False
+    heading: str = ""
 
     def __post_init__(self) -> None:
         # Both end up in the comments of cards and netlists.
         object.__setattr__(self, "unit", one_line(self.unit or ""))
         object.__setattr__(self, "description", one_line(self.description))
+        object.__setattr__(self, "heading", one_line(self.heading))
 
     @property
     def range_text(self) -> str:
@@ -70,6 +73,10 @@ class Parameter:
 def switch(name: str, default: int, description: str, trial: int | None = None) -> Parameter:
     """A parameter that is 0 for off and 1 for on."""
     return Parameter(name, default, "", 0, 1, description, trial, integer=True)
+
+
+def headed(heading: str, *parameters: Parameter) -> tuple[Parameter, ...]:
+    return tuple(replace(parameter, heading=heading) for parameter in parameters)
 
 
 def with_defaults(parameters: Iterable[Parameter], **defaults: float) -> tuple[Parameter, ...]:

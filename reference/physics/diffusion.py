@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..language.network import Network
-from ..language.parameters import Parameter, Values
+from ..language.parameters import Parameter, Values, headed
 from ..language.values import Value
 from .blocks import OVERLAPS
 from .smoothing import smooth_positive
 
 _DEPLETION_WIDTH = 1.0  # V, over which cgl fades
 _DERIVED = "; negative to derive it from the layout"
-DIFFUSION = (
+DIFFUSION = headed(
+    "Charges and capacitances",
     Parameter("ad", -1, "m^2", -1, 1e-4, "Drain area" + _DERIVED, instance=True),
     Parameter("as", -1, "m^2", -1, 1e-4, "Source area" + _DERIVED, instance=True),
     Parameter("pd", -1, "m", -1, 0.5, "Drain perimeter" + _DERIVED, instance=True),

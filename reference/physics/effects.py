@@ -9,7 +9,7 @@ import numpy as np
 
 from ..language.hints import POSITIVE_NODE, analog_function, macro, subcircuit_aids
 from ..language.network import Network
-from ..language.parameters import Parameter, Values
+from ..language.parameters import Parameter, Values, headed
 from ..language.values import Value, when
 from .channel import Transport
 from .constants import ZERO_CELSIUS
@@ -17,14 +17,16 @@ from .scaling import UNSCALED, Scaling, narrowness
 from .silicon import oxide_capacitance, thermal_voltage
 from .smoothing import smooth_positive
 
-SIZE = (
+SIZE = headed(
+    "Channel size",
     Parameter("w", 10e-6, "m", 1e-8, 0.1, "Gate width, all fingers together", instance=True),
     Parameter("l", 1e-6, "m", 1e-8, 5e-3, "Gate length", instance=True),
     Parameter("nf", 1, "", 1, 10000, "Number of gate fingers", instance=True, integer=True),
     Parameter("dw", 0, "m", -5e-7, 5e-7, "Width lost by each finger", 2e-8),
     Parameter("dl", 0, "m", -5e-7, 5e-7, "Gate length less channel length", 1e-8),
 )
-TRANSPORT = (
+TRANSPORT = headed(
+    "Oxide, mobility and saturation",
     Parameter("tox", 8e-9, "m", 5e-10, 5e-7, "Gate oxide thickness, electrical"),
     Parameter("u0", 0.04, "m^2/V/s", 1e-4, 1, "Low-field mobility"),
     Parameter("theta", 0, "1/V", 0, 5, "Mobility reduction by the gate overdrive", 0.15),
@@ -39,7 +41,8 @@ TRANSPORT = (
     Parameter("vclm", 0.3, "V", 0.02, 10, "Voltage scale of channel-length modulation"),
     Parameter("nweak", 1, "", 1, 3, "Subthreshold swing over its long-channel ideal", 1.1),
 )
-THRESHOLD = (
+THRESHOLD = headed(
+    "Short-channel effects",
     Parameter("dibl", 0, "", 0, 0.5, "Threshold drop per volt of Vds, at any length", 0.02),
     Parameter("dibl_long", 0, "", 0, 2, "Further drop per volt, times 0.1 um/(0.1 um + L)", 0.02),
     Parameter(
@@ -57,7 +60,8 @@ THRESHOLD = (
         "dvtw", 0, "V", -0.5, 0.5, "Threshold rise, times 1 um / (1 um + finger width)", 0.03
     ),
 )
-TEMPERATURE = (
+TEMPERATURE = headed(
+    "Temperature",
     Parameter("tnom", 27, "degC", -200, 300, "Temperature at which the parameters hold"),
     Parameter("ute", -1.5, "", -4, 1, "Temperature exponent of the mobility"),
     Parameter("tcv", 1e-3, "V/K", -5e-3, 5e-3, "Threshold drop per kelvin"),

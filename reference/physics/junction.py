@@ -7,7 +7,7 @@ import numpy as np
 
 from ..language.hints import NODE, POSITIVE_NODE, macro, subcircuit_aids
 from ..language.network import Network
-from ..language.parameters import Parameter, Values
+from ..language.parameters import Parameter, Values, headed
 from ..language.values import Value, when
 from .blocks import JUNCTIONS
 from .constants import BAND_GAP, ELEMENTARY_CHARGE
@@ -15,7 +15,8 @@ from .diffusion import Diffusion, add_overlaps
 from .effects import Thermal
 from .smoothing import sigmoid, smooth_positive, softplus
 
-JUNCTION = (
+JUNCTION = headed(
+    "Junctions",
     Parameter("js", 1e-6, "A/m^2", 0, 100, "Junction saturation current per area"),
     Parameter("jsw", 1e-13, "A/m", 0, 1e-4, "Junction saturation current per perimeter"),
     Parameter("nj", 1, "", 0.8, 3, "Junction ideality factor", 1.1),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..language.hints import POSITIVE_NODE, analog_function, macro, subcircuit_aids
 from ..language.network import Network
-from ..language.parameters import Parameter, Values
+from ..language.parameters import Parameter, Values, headed
 from ..language.values import Value, when
 from .blocks import LEAKAGE
 from .channel import higher_level, saturation_drop
@@ -24,12 +24,14 @@ __all__ = [
     "multiplication",
 ]
 
-TUNNELLING = (
+TUNNELLING = headed(
+    "Leakage of the gate and the body",
     Parameter("jg", 0, "A/m^2/V^2", 0, 1e6, "Tunnelling from the gate to the channel", 20),
     Parameter("jgov", 0, "A/m/V", 0, 0.1, "Tunnelling to each diffusion, per width", 2e-7),
     Parameter("bg", 2.5, "1/V", 0, 10, "Rise of ln(tunnelling) with the oxide's voltage"),
 )
-BODY_CURRENTS = (
+BODY_CURRENTS = headed(
+    "Leakage of the gate and the body",
     Parameter("aii", 0, "1/V", 0, 1e4, "Impact ionisation", 1),
     Parameter("bii", 15, "V", 0.5, 200, "Voltage scale of impact ionisation"),
     Parameter("kii", 1, "", 0, 3, "Share of Vdsat that does not heat the carriers"),

@@ -1,19 +1,23 @@
 """The finer shape of the output curves, for the models that are chosen for their gain."""
 
-from ..language.parameters import Parameter, Values
+from ..language.parameters import Parameter, Values, headed
 from ..language.values import Value, when
 from .channel import Saturation, Transport
 from .effects import Thermal, capped_theta
 
 __all__ = ["LAG", "SATURATION", "TYPICAL_SATURATION", "saturating"]
 
-SATURATION = (
+SATURATION = headed(
+    "Oxide, mobility and saturation",
     Parameter("ec2", 0, "V/m", 0, 1e10, "Saturation field of the squared law; 0 for none", 2.5e6),
     Parameter("clm_damp", 0, "", 0, 10, "Fading of channel shortening as ec2 saturates", 0.6),
     Parameter("vclm_sat", 0, "", 0, 10, "Rise of vclm per volt of Vdsat", 0.3),
     Parameter("clm_round", 0, "", 0, 1, "Rounding of the onset of channel shortening", 0.7),
 )
-LAG = Parameter("lag", 0, "", 0, 2, "Rise of the surface potential in strong inversion", 0.4)
+[LAG] = headed(
+    "Oxide, mobility and saturation",
+    Parameter("lag", 0, "", 0, 2, "Rise of the surface potential in strong inversion", 0.4),
+)
 TYPICAL_SATURATION = {p.name: p.trial for p in SATURATION if p.trial}
 
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..language.parameters import Parameter, Values
+from ..language.parameters import Parameter, Values, headed
 from ..language.values import Value
 
 __all__ = ["SCALING", "UNSCALED", "Scaling", "crossing", "narrowness", "scaling"]
 
-SCALING = (
+SCALING = headed(
+    "Narrow and short gates",
     Parameter("wedge", 1e-7, "m", 1e-8, 1e-5, "Reach of a finger's edges"),
     Parameter(
         "lcross",

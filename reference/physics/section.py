@@ -7,7 +7,7 @@ import numpy as np
 
 from ..language.hints import NODE, POSITIVE_NODE, macro, subcircuit_aids
 from ..language.network import Network
-from ..language.parameters import Parameter, Values, switch
+from ..language.parameters import Parameter, Values, headed, switch
 from ..language.values import Value
 from .blocks import CHANNEL, CHARGES
 from .body import Body, Gating
@@ -29,7 +29,8 @@ from .silicon import oxide_capacitance
 from .smoothing import soft_sign
 
 SHORTEST = 1e-11  # m; a shorter section is left out, as its conductance would swamp the matrix
-SECTION = (
+SECTION = headed(
+    "Switches and noise",
     Parameter("gleak", 1e-15, "S", 1e-18, 1e-6, "Conductance across each section, so none floats"),
     switch("swcharge", 1, "Charges of the gate and channel"),
     switch("swnoise", 1, "Thermal and shot noise"),
@@ -40,7 +41,8 @@ SECTION = (
     Parameter("ef", 1, "", 0.5, 2, "Frequency exponent of the flicker noise", 0.9),
     Parameter("khot", 0, "", 0, 100, "Excess thermal noise at a mean field of 1 V/um", 0.1),
 )
-NODE_FLOOR = (
+NODE_FLOOR = headed(
+    "Charges and capacitances",
     Parameter("cfloor", 5e-11, "F/m", 0, 1e-8, "Capacitance of each internal node, per width"),
 )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..language.hints import NODE, subcircuit_aids
 from ..language.network import Network
-from ..language.parameters import Values, switch
+from ..language.parameters import Values, headed, switch
 from ..language.values import Value, when
 from .blocks import CHARGES
 from .body import Body
@@ -18,7 +18,8 @@ from .whole_charge import WHOLE_CHARGE
 
 __all__ = ["TUNED_CHARGE", "TYPICAL_CHARGE", "add_tuned_charges"]
 
-TUNED_CHARGE = (
+TUNED_CHARGE = headed(
+    "Charges and capacitances",
     switch("swsatcv", 0, "The channel's charge stops changing at Vdsat, as its current does", 1),
     *(p for p in WHOLE_CHARGE if p.name in ("dlc", "dvtcv", "ninv", "vlagcv")),
 )

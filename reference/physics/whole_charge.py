@@ -6,7 +6,7 @@ A body fitted to currents misplaces flat band, and C-V data must not pull on the
 import numpy as np
 
 from ..language.network import Network
-from ..language.parameters import Parameter, Values, switch
+from ..language.parameters import Parameter, Values, headed, switch
 from ..language.values import Value
 from .blocks import CHARGES
 from .body import BulkBody
@@ -15,7 +15,8 @@ from .effects import Shape, Thermal
 from .scaling import crossing
 from .section import Ends, add_charges
 
-WHOLE_CHARGE = (
+WHOLE_CHARGE = headed(
+    "Charges and capacitances",
     switch("swwhole", 0, "One charge model for the whole channel, with the values below", 1),
     Parameter("dlc", 0, "m", -5e-7, 5e-7, "Channel length less the length that holds charge", 1e-8),
     Parameter("dvtcv", 0, "V", -1, 1, "Threshold of the charge above the channel's mean", 0.05),

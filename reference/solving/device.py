@@ -64,7 +64,16 @@ class Device:
         *voltages: ArrayLike,
         **named: ArrayLike,
     ) -> OperatingPoint:
-        """The operating point."""
+        """The operating point.
+
+        Args:
+            *voltages: Each terminal's in volts, in the model's order, and then the temperature.
+            **named: The same by name, such as `vd`, and `temp` in °C. All broadcast against each
+                other.
+
+        Returns:
+            The currents into the terminals in A, with the conductances in S and capacitances in F.
+        """
         biases = self._biases(*bound_biases(self.model, voltages, named))
         solve = solver_for(biases, self._layout)
         terminals, internal = self.model.terminals, self._layout.internal
@@ -93,7 +102,17 @@ class Device:
         *voltages: ArrayLike,
         **named: ArrayLike,
     ) -> Admittance:
-        """The admittance matrix at `frequency` hertz, internal nodes included."""
+        """The admittance matrix, internal nodes included.
+
+        Args:
+            frequency: In hertz.
+            *voltages: Each terminal's in volts, in the model's order, and then the temperature.
+            **named: The same by name, such as `vd`, and `temp` in °C. All broadcast against each
+                other.
+
+        Returns:
+            The admittances, in S.
+        """
         terminals = self.model.terminals
 
         def admittances(network: Evaluation, rows: Value, _: Value) -> Columns:
@@ -112,7 +131,17 @@ class Device:
         *voltages: ArrayLike,
         **named: ArrayLike,
     ) -> Noise:
-        """The noise current at each terminal at `frequency` hertz."""
+        """The noise current at each terminal.
+
+        Args:
+            frequency: In hertz.
+            *voltages: Each terminal's in volts, in the model's order, and then the temperature.
+            **named: The same by name, such as `vd`, and `temp` in °C. All broadcast against each
+                other.
+
+        Returns:
+            Its white and flicker parts, in A²/Hz.
+        """
         terminals = self.model.terminals
 
         def densities(network: Evaluation, rows: Value, hertz: Value) -> Columns:

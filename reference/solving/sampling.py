@@ -34,10 +34,17 @@ def unit_draws(name: str, count: int, seed: int) -> Array:
 def draw_values(
     card: Card, count: int, seed: int = 0, section: str | None = None, instance: str = ""
 ) -> dict[str, Array]:
-    """Normal draws of each parameter that varies in `section`, clipped to its range.
+    """Normal draws of each parameter that varies, clipped to its range.
 
-    By default both the process and the mismatch vary. With one seed, each name for the `instance`
-    gets a mismatch of its own and the same process.
+    Args:
+        card: A card with sigmas or mismatch.
+        count: The number of draws.
+        seed: The same seed gives the same draws.
+        section: "mc" for the process alone, "mismatch", or by default all that the card has.
+        instance: With one seed, each name gets a mismatch of its own and the same process.
+
+    Returns:
+        An array for each parameter that varies, in its own unit.
     """
 
     def unit(name: str) -> Array:
@@ -53,7 +60,14 @@ def draw_values(
 def draw_cards(
     card: Card, count: int, seed: int = 0, section: str | None = None, instance: str = ""
 ) -> list[Card]:
-    """The same draws, each as a card that no longer varies."""
+    """The same draws, each as a card that no longer varies.
+
+    Args:
+        card, count, seed, section, instance: As for `draw_values`.
+
+    Returns:
+        A card for each draw.
+    """
     drawn, fixed = draw_values(card, count, seed, section, instance), card.without_variation()
     return [fixed.updated({n: values[i] for n, values in drawn.items()}) for i in range(count)]
 
@@ -63,7 +77,14 @@ def propagated(
 ) -> dict[str, Array]:
     """How far one sigma of each independent draw moves `measure`, to first order.
 
-    The standard deviation is the root of the sum of their squares.
+    Args:
+        card: A card with sigmas or mismatch.
+        measure: Gives any quantity of a device.
+        section: "mc" for the process alone, "mismatch", or by default all that the card has.
+
+    Returns:
+        The change for each draw, in the quantity's unit. The standard deviation is the root of the
+        sum of their squares.
     """
     section, nominal = section_of(card, section), measure(Device(card))
     return {

@@ -47,7 +47,15 @@ EVERY_CORE = Cores()
 
 @contextmanager
 def open_workers(scheduler: str | None = None, jobs: int | None = None) -> Iterator[Workers]:
-    """The Dask cluster at `scheduler`, or else this machine, running at most `jobs` at once."""
+    """Connect to the workers that will run jobs.
+
+    Args:
+        scheduler: The address of a Dask cluster, or None for this machine.
+        jobs: How many may run at once. The default is every core.
+
+    Returns:
+        A context whose value is the argument `workers` of other functions.
+    """
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs is {jobs}, but must be 1 or more")
     if scheduler is None:

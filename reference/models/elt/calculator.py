@@ -93,9 +93,19 @@ def layout_for(
     grid: float | str = 0.0,
     contact: Contact | None = None,
 ) -> Layout:
-    """`start` with the `api` or `stretch` that gives a W/L, rounded to a manufacturing `grid`.
+    """The enclosed layout that has a W/L.
 
-    A ring with no room for the `contact` is refused. Without one, a doubtful ring gives a warning.
+    Args:
+        aspect_ratio: The W/L that is wanted.
+        start: The layout whose other sizes stay.
+        vary: "api" or "stretch".
+        method: How W/L is computed, as for `Layout.aspect_ratio`.
+        grid: The manufacturing grid to round to, in metres.
+        contact: A ring with no room for it is refused. Without one, a doubtful ring gives a
+            warning.
+
+    Returns:
+        The layout, with its sizes in metres.
     """
     wanted, step, base = parse_number(aspect_ratio), parse_number(grid, "m"), start or Layout()
     if vary not in ("api", "stretch"):
@@ -134,7 +144,15 @@ def layout_for(
 
 
 def extracted_layout(width: float | str, start: Layout | None = None) -> Layout:
-    """`start` with the `api` for which a layout extractor reports this `width`."""
+    """The layout for which a layout extractor reports a width.
+
+    Args:
+        width: The extractor's W, in metres.
+        start: The layout whose other sizes stay.
+
+    Returns:
+        `start` with another `api`.
+    """
     base, w = start or Layout(), extraction.WIDTH.parse(width)
     api = float(f"{extraction.api_for(base.values, w):.12g}")
     if api < _DECLARED["api"].low or api <= base.cut:

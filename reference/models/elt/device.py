@@ -5,7 +5,7 @@ import numpy as np
 from ...language.arrangement import Arrangement, Part, Side
 from ...language.model import Effect, Model, Site, Structure
 from ...language.network import Network
-from ...language.parameters import Parameter, Values, switch, with_defaults, without
+from ...language.parameters import Parameter, Values, headed, switch, with_defaults, without
 from ...language.values import Value, when
 from ...physics import effects, silicon
 from ...physics.arrangements import DIFFUSION_SIZES
@@ -35,12 +35,15 @@ from .ring import RING, crowded_transport, ring_of
 PARAMETERS = (
     *LAYOUT,
     *with_defaults(without(effects.SIZE, "w", "nf", "dw"), l=0.2e-6),
-    Parameter("na", 4e23, "m^-3", 1e20, 1e25, "Channel doping"),
-    Parameter("xj", 0.15e-6, "m", 1e-9, 5e-6, "Junction depth"),
-    Parameter("vfb", -0.8, "V", -3, 3, "Flat-band voltage"),
-    Parameter("ksr", 6e14, "V/s", 0, 1e18, "Surface roughness constant; 0 for no roughness"),
-    switch("swexact", 0, "W/L from Laplace's equation in place of eq. 2", 1),
-    switch("swrolloff", 1, "Threshold roll-off by eq. 8"),
+    *headed(
+        "Doping, threshold and W/L",
+        Parameter("na", 4e23, "m^-3", 1e20, 1e25, "Channel doping"),
+        Parameter("xj", 0.15e-6, "m", 1e-9, 5e-6, "Junction depth"),
+        Parameter("vfb", -0.8, "V", -3, 3, "Flat-band voltage"),
+        Parameter("ksr", 6e14, "V/s", 0, 1e18, "Surface roughness constant; 0 for no roughness"),
+        switch("swexact", 0, "W/L from Laplace's equation in place of eq. 2", 1),
+        switch("swrolloff", 1, "Threshold roll-off by eq. 8"),
+    ),
     *with_defaults(effects.TRANSPORT, tox=4e-9, lclm=1e-8),
     *effects.THRESHOLD,
     *effects.TEMPERATURE,
@@ -53,7 +56,12 @@ PARAMETERS = (
     *SATURATION,
     LAG,
     *TUNED_CHARGE,
-    Parameter("gamma_cv", 1, "", 0.1, 3, "Body factor of the charge over that of the current", 0.9),
+    *headed(
+        "Charges and capacitances",
+        Parameter(
+            "gamma_cv", 1, "", 0.1, 3, "Body factor of the charge over that of the current", 0.9
+        ),
+    ),
 )
 
 

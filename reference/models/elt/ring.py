@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...language.parameters import Parameter, Values, switch
+from ...language.parameters import Parameter, Values, headed, switch
 from ...language.values import Value, when
 from ...physics.channel import Transport
 from ...physics.charge import Taper
@@ -17,7 +17,8 @@ from ...physics.saturation import saturating
 
 __all__ = ["RING", "Ring", "crowded_transport", "ring_of"]
 
-RING = (
+RING = headed(
+    "The ring's shape",
     switch("swring", 0, "Shortening, velocity saturation and charges follow the ring's shape", 1),
     Parameter("ring_sat", 0.25, "", 0, 1, "Power of the drain's crowding in velocity saturation"),
     Parameter("ring_vclm", 0.25, "", -1, 2, "Power of the drain's crowding in vclm"),

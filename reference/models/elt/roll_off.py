@@ -12,7 +12,15 @@ from .device import MODEL, depletion
 
 
 def roll_off_table(card: Card, lengths: ArrayLike) -> dict[str, Array]:
-    """The threshold shifts in volts at each gate length, by eq. 8 and after Yau (Fig. 3)."""
+    """The threshold shifts in volts at each gate length, by eq. 8 and after Yau (Fig. 3).
+
+    Args:
+        card: A card of `elt`.
+        lengths: Gate lengths, in metres.
+
+    Returns:
+        The columns "l", "enclosed" and "straight" in volts, and their "ratio".
+    """
     if card.model is not MODEL:
         raise InputError(f"{card.name} is a card of {card.model.name}, not of elt")
     p = Values(card.values)

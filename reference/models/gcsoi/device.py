@@ -7,7 +7,7 @@ import numpy as np
 from ...language.arrangement import Arrangement, Part, Side
 from ...language.model import Effect, Model, Structure
 from ...language.network import Network
-from ...language.parameters import Parameter, Values, with_defaults
+from ...language.parameters import Parameter, Values, headed, with_defaults
 from ...language.values import Value, when
 from ...physics import effects
 from ...physics.arrangements import straight
@@ -41,22 +41,31 @@ _STACK = paper.Stack()
 PARAMETERS = (
     *with_defaults(effects.SIZE, l=10e-6),
     Parameter("lld", 2e-6, "m", 0, 5e-3, "Length of the lightly doped part", instance=True),
-    Parameter("na_high", 1e23, "m^-3", 1e19, 5e24, "Film doping at the source"),
-    Parameter("na_low", 1e21, "m^-3", 1e19, 5e24, "Film doping at the drain"),
-    Parameter("tsi", _STACK.tsi, "m", 2e-9, 5e-7, "Film thickness"),
-    Parameter("tbox", _STACK.tbox, "m", 5e-9, 1e-5, "Buried oxide thickness"),
-    Parameter("nox_front", _STACK.nox_front, "m^-2", -1e17, 1e17, "Fixed charge, front interface"),
-    Parameter("nox_back", _STACK.nox_back, "m^-2", -1e17, 1e17, "Fixed charge, back interface"),
-    Parameter("work_front", _STACK.work_front, "V", -2, 2, "Gate potential at 0 V, from mid-gap"),
-    Parameter(
-        "work_back", _STACK.work_back, "V", -2, 2, "Back-gate potential at 0 V, from mid-gap"
+    *headed(
+        "The film and its two parts",
+        Parameter("na_high", 1e23, "m^-3", 1e19, 5e24, "Film doping at the source"),
+        Parameter("na_low", 1e21, "m^-3", 1e19, 5e24, "Film doping at the drain"),
+        Parameter("tsi", _STACK.tsi, "m", 2e-9, 5e-7, "Film thickness"),
+        Parameter("tbox", _STACK.tbox, "m", 5e-9, 1e-5, "Buried oxide thickness"),
+        Parameter(
+            "nox_front", _STACK.nox_front, "m^-2", -1e17, 1e17, "Fixed charge, front interface"
+        ),
+        Parameter("nox_back", _STACK.nox_back, "m^-2", -1e17, 1e17, "Fixed charge, back interface"),
+        Parameter(
+            "work_front", _STACK.work_front, "V", -2, 2, "Gate potential at 0 V, from mid-gap"
+        ),
+        Parameter(
+            "work_back", _STACK.work_back, "V", -2, 2, "Back-gate potential at 0 V, from mid-gap"
+        ),
+        Parameter("snt", 0.82, "", 0.5, 1, "Shape of moderate inversion, the slides' SNT"),
+        Parameter(
+            "qstrong", 25, "", 0.5, 100, "Sets Vthf: the weak-inversion charge there, in n*kT/q"
+        ),
+        Parameter("u_low", 1, "", 0.2, 5, "Mobility at the drain over that at the source", 1.3),
+        Parameter("ldep", 8e-8, "m", 0, 1e-6, "Length of the doped part lost to its depleted ends"),
+        Parameter("clm_low", 0.16, "", 0, 20, "lclm of the light part over that of the doped one"),
+        Parameter("clm_low_g", 1, "1/V", 0, 20, "Rise of clm_low with the doped part's overdrive"),
     ),
-    Parameter("snt", 0.82, "", 0.5, 1, "Shape of moderate inversion, the slides' SNT"),
-    Parameter("qstrong", 25, "", 0.5, 100, "Sets Vthf: the weak-inversion charge there, in n*kT/q"),
-    Parameter("u_low", 1, "", 0.2, 5, "Mobility at the drain over that at the source", 1.3),
-    Parameter("ldep", 8e-8, "m", 0, 1e-6, "Length of the doped part lost to its depleted ends"),
-    Parameter("clm_low", 0.16, "", 0, 20, "lclm of the light part over that of the doped one"),
-    Parameter("clm_low_g", 1, "1/V", 0, 20, "Rise of clm_low with the doped part's overdrive"),
     *with_defaults(effects.TRANSPORT, tox=_STACK.tox, lclm=1.4e-7, vclm=0.2),
     *with_defaults(effects.THRESHOLD, dibl_short=0.15, rolloff=0.5, lsce=2.2e-7),
     *SCALING,
@@ -64,7 +73,12 @@ PARAMETERS = (
     *SECTION,
     *NODE_FLOOR,
     *DIFFUSION,
-    Parameter("cboxsw", 2e-11, "F/m", 0, 1e-8, "Fringe capacitance to the back gate per perimeter"),
+    *headed(
+        "Charges and capacitances",
+        Parameter(
+            "cboxsw", 2e-11, "F/m", 0, 1e-8, "Fringe capacitance to the back gate per perimeter"
+        ),
+    ),
     *TUNNELLING,
     *SHIELDING,
     *SATURATION,

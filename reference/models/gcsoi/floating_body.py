@@ -4,7 +4,7 @@ import numpy as np
 
 from ...language.hints import POSITIVE_NODE, subcircuit_aids
 from ...language.network import Network
-from ...language.parameters import Parameter, Values, switch, without
+from ...language.parameters import Parameter, Values, headed, switch, without
 from ...language.values import Value, when
 from ...physics.blocks import LEAKAGE
 from ...physics.effects import Thermal
@@ -14,13 +14,15 @@ from ...physics.smoothing import smooth_positive
 
 __all__ = ["AVALANCHE", "HOT_FILM", "add_avalanche", "hole_share"]
 
-AVALANCHE = (
+AVALANCHE = headed(
+    "Leakage of the gate and the body",
     *without(BODY_CURRENTS, "agidl", "bgidl", "vgidl"),
     Parameter("bii_low", 1.2, "", 0.3, 5, "bii of the light part over that of the doped one"),
     switch("swii", 1, "The pairs add to the drain current; at 0 they are only the output iii"),
     Parameter("bjt", 0, "", 0, 1e3, "Gain of the parasitic bipolar transistor, for the holes", 5),
 )
-HOT_FILM = (
+HOT_FILM = headed(
+    "A hot film",
     Parameter("vt_hot", 0, "V", -20, 20, "Threshold drop, times the hot film's share of holes", 1),
     Parameter(
         "n_hot", 0, "", 0, 50, "Rise of the slope factor, times the hot film's share of holes", 3

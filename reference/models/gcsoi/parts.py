@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...language.parameters import Parameter, Values, switch
+from ...language.parameters import Parameter, Values, headed, switch
 from ...language.values import Value, either, when
 from ...physics import effects
 from ...physics.channel import higher_level
@@ -18,7 +18,8 @@ from .laws import UnifiedLaw
 
 __all__ = ["SHIELDING", "Channel", "Film", "doped_film", "light_film"]
 
-SHIELDING = (
+SHIELDING = headed(
+    "The drain's reach into the light part",
     switch("swsmooth", 0, "A smooth law for the inversion charge, in place of the slides'", 1),
     Parameter("lnat", 0, "m", 0, 2e-6, "The drain's reach into the light part; 0 for none", 1.5e-7),
     Parameter("dibl_low", 0.35, "", 0, 2, "Barrier lowering of the light part, within lnat"),

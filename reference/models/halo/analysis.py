@@ -91,7 +91,16 @@ def device_gm(device: Device, vg: ArrayLike) -> Array:
 
 
 def peakiness(card: Card, lengths: ArrayLike, vg: float | None = None) -> dict[str, Array]:
-    """gm over its value at 3 V: by eq. 12 at `vg`, and of the full device at its peak (Fig. 3)."""
+    """gm over its value at 3 V: by eq. 12 at `vg`, and of the full device at its peak (Fig. 3).
+
+    Args:
+        card: A card of `halo`.
+        lengths: Gate lengths, in metres.
+        vg: The gate voltage, in volts.
+
+    Returns:
+        The columns "l", "eq12" and "device", of which the last two are ratios.
+    """
     gates = np.ravel(lengths).astype(float)
     variables = variables_of(card, gates)
     by_paper = paper.peakiness(gate_voltage(card, vg), *variables, gate_voltage(card, HIGH_GATE))
@@ -113,7 +122,18 @@ def variance(
     vg: float | None = None,
     sigmas: Mapping[str, object] | None = None,
 ) -> dict[str, Array]:
-    """σ_gm/gm by eq. 16, and each quantity's share of the variance."""
+    """σ_gm/gm by eq. 16, and each quantity's share of the variance.
+
+    Args:
+        card: A card of `halo`.
+        lengths: Gate lengths, in metres.
+        vg: The gate voltage, in volts.
+        sigmas: Standard deviations of the paper's four quantities, in SI units, where they are not
+            the paper's.
+
+    Returns:
+        The columns "l" and "sigma", and one of shares for each quantity.
+    """
     gates = np.ravel(lengths).astype(float)
     terms = variance_terms(card, gates, vg, sigmas)
     total = np.sum(list(terms.values()), axis=0)
@@ -131,7 +151,18 @@ def monte_carlo(
 ) -> dict[str, Array]:
     """gm of each draw over the mean: by eq. 15, by eq. 12, and of the device at `vg` and its peak.
 
-    The four quantities are independent, as in eq. 16, so the gate length follows from them.
+    Args:
+        card: A card of `halo`.
+        length: The nominal gate length, in metres. The four quantities are independent, as in eq.
+            16, so each draw's own follows from them.
+        vg: The gate voltage, in volts.
+        sigmas: Standard deviations of the paper's four quantities, in SI units, where they are not
+            the paper's.
+        count: The number of draws.
+        seed: The same seed gives the same draws.
+
+    Returns:
+        An array of ratios for each of these.
     """
     if not 2 <= count <= _MOST_DRAWS:
         raise InputError(f"the number of draws must be from 2 to {_MOST_DRAWS:,}")

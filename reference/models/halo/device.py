@@ -7,7 +7,7 @@ import numpy as np
 from ...language.arrangement import Arrangement, Part
 from ...language.model import Model, Site, Structure
 from ...language.network import Network
-from ...language.parameters import Parameter, Values, with_defaults
+from ...language.parameters import Parameter, Values, headed, with_defaults
 from ...language.values import Value
 from ...physics import effects
 from ...physics.arrangements import straight
@@ -31,34 +31,43 @@ from .fitting import recipe
 _SECTIONS = {"src": "source halo", "ctr": "centre", "drn": "drain halo"}
 PARAMETERS = (
     *with_defaults(effects.SIZE, l=0.4e-6),
-    Parameter("lhs", 8e-8, "m", 0, 1e-5, "Length of the source halo; 0 for none"),
-    Parameter("lhd", 8e-8, "m", 0, 1e-5, "Length of the drain halo; 0 for none"),
-    Parameter("vt_halo", 0.4, "V", -3, 3, "Threshold of the halos, the paper's VTH"),
-    Parameter("vt_centre", 0.1, "V", -3, 3, "Threshold of the centre, the paper's VTC"),
-    Parameter("gamma_halo", 0, "V^0.5", 0, 3, "Body factor of the halos", 0.4),
-    Parameter("gamma_centre", 0, "V^0.5", 0, 3, "Body factor of the centre", 0.2),
-    Parameter("phi", 0.8, "V", 0.1, 2, "Surface potential at threshold"),
-    Parameter("u_halo", 1, "", 0.05, 2, "Mobility of the halos over that of the centre", 0.8),
-    Parameter(
-        "scatter_halo", 1, "", 0.05, 50, "coulomb and theta2 of the halos over the centre's", 1.5
-    ),
-    Parameter(
-        "vt_halow", 0, "V", -1, 1, "Rise of the halos' threshold alone in a narrow finger", 0.03
-    ),
-    Parameter("vt_overlap", 0, "V", -2, 2, "Threshold rise, times exp(-L/loverlap)", 0.2),
-    Parameter("loverlap", 1.5e-7, "m", 1e-8, 5e-6, "Length over which the halos' tails add up"),
-    Parameter(
-        "gamma_overlap", 0, "", -1, 20, "Relative rise of gamma, times exp(-L/loverlap)", 0.2
-    ),
-    Parameter("tcv_halo", 0, "V/K", -5e-3, 5e-3, "The halos' tcv less the centre's", 1e-4),
-    Parameter("ute_halo", 0, "", -3, 3, "The halos' ute less the centre's", 0.3),
-    *(
-        Parameter(f"dvt_{key}", 0, "V", -2, 2, f"Threshold rise of the {name} alone", 0.005)
-        for key, name in _SECTIONS.items()
-    ),
-    *(
-        Parameter(f"du_{key}", 0, "", -0.9, 9, f"Relative rise of u0 in the {name} alone", 0.02)
-        for key, name in _SECTIONS.items()
+    *headed(
+        "The halos and the centre",
+        Parameter("lhs", 8e-8, "m", 0, 1e-5, "Length of the source halo; 0 for none"),
+        Parameter("lhd", 8e-8, "m", 0, 1e-5, "Length of the drain halo; 0 for none"),
+        Parameter("vt_halo", 0.4, "V", -3, 3, "Threshold of the halos, the paper's VTH"),
+        Parameter("vt_centre", 0.1, "V", -3, 3, "Threshold of the centre, the paper's VTC"),
+        Parameter("gamma_halo", 0, "V^0.5", 0, 3, "Body factor of the halos", 0.4),
+        Parameter("gamma_centre", 0, "V^0.5", 0, 3, "Body factor of the centre", 0.2),
+        Parameter("phi", 0.8, "V", 0.1, 2, "Surface potential at threshold"),
+        Parameter("u_halo", 1, "", 0.05, 2, "Mobility of the halos over that of the centre", 0.8),
+        Parameter(
+            "scatter_halo",
+            1,
+            "",
+            0.05,
+            50,
+            "coulomb and theta2 of the halos over the centre's",
+            1.5,
+        ),
+        Parameter(
+            "vt_halow", 0, "V", -1, 1, "Rise of the halos' threshold alone in a narrow finger", 0.03
+        ),
+        Parameter("vt_overlap", 0, "V", -2, 2, "Threshold rise, times exp(-L/loverlap)", 0.2),
+        Parameter("loverlap", 1.5e-7, "m", 1e-8, 5e-6, "Length over which the halos' tails add up"),
+        Parameter(
+            "gamma_overlap", 0, "", -1, 20, "Relative rise of gamma, times exp(-L/loverlap)", 0.2
+        ),
+        Parameter("tcv_halo", 0, "V/K", -5e-3, 5e-3, "The halos' tcv less the centre's", 1e-4),
+        Parameter("ute_halo", 0, "", -3, 3, "The halos' ute less the centre's", 0.3),
+        *(
+            Parameter(f"dvt_{key}", 0, "V", -2, 2, f"Threshold rise of the {name} alone", 0.005)
+            for key, name in _SECTIONS.items()
+        ),
+        *(
+            Parameter(f"du_{key}", 0, "", -0.9, 9, f"Relative rise of u0 in the {name} alone", 0.02)
+            for key, name in _SECTIONS.items()
+        ),
     ),
     *effects.TRANSPORT,
     *effects.THRESHOLD,

@@ -8,7 +8,7 @@ from ...language.arrangement import Arrangement, Part
 from ...language.hints import analog_function
 from ...language.model import Model, Structure
 from ...language.network import Network
-from ...language.parameters import Parameter, Values, with_defaults
+from ...language.parameters import Parameter, Values, headed, with_defaults
 from ...language.values import Value
 from ...physics import effects
 from ...physics.arrangements import straight
@@ -28,12 +28,15 @@ from .sections import CENTRE_SLICES, EDGE_SLICES, edge_length, stretch
 
 PARAMETERS = (
     *with_defaults(effects.SIZE, l=0.5e-6),
-    *PROFILE,
-    Parameter("dvt0", 0.024, "V", -3, 3, "Threshold above the textbook's for an n+ gate"),
-    Parameter("asce", 1.72, "", 0, 5, "Barrier lowering at a junction, over Vbi - 2*phiF"),
-    Parameter("ksce", 1.15, "", 0.1, 5, "Reach of asce, over sqrt(3*tox*depletion depth)"),
-    Parameter("lag", 0.41, "", 0, 0.9, "Share of the inversion level lost to band bending"),
-    Parameter("vlag", 0.054, "V", 0.02, 2, "Inversion level beyond which lag fades"),
+    *headed(
+        "Doping profile and threshold",
+        *PROFILE,
+        Parameter("dvt0", 0.024, "V", -3, 3, "Threshold above the textbook's for an n+ gate"),
+        Parameter("asce", 1.72, "", 0, 5, "Barrier lowering at a junction, over Vbi - 2*phiF"),
+        Parameter("ksce", 1.15, "", 0.1, 5, "Reach of asce, over sqrt(3*tox*depletion depth)"),
+        Parameter("lag", 0.41, "", 0, 0.9, "Share of the inversion level lost to band bending"),
+        Parameter("vlag", 0.054, "V", 0.02, 2, "Inversion level beyond which lag fades"),
+    ),
     *with_defaults(effects.TRANSPORT, tox=TOX),
     *effects.THRESHOLD,
     *SCALING,

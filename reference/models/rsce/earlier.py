@@ -66,7 +66,17 @@ def hsu_threshold(
 
 
 def best_matches(length: Value, vth: Value, start: Profile, tox: float = TOX) -> dict[str, Value]:
-    """Each model's threshold at `length`, with its own parameters fitted to `vth`."""
+    """Each model's threshold at `length`, with its own parameters fitted to `vth`.
+
+    Args:
+        length: Channel lengths, in metres.
+        vth: The threshold at each, in volts.
+        start: The profile from which the fits begin.
+        tox: The oxide's thickness, in metres.
+
+    Returns:
+        The thresholds in volts, by the model's name.
+    """
 
     def match(model: Callable[..., Value], guess: Sequence[float]) -> Value:
         def curve(logs: Value) -> Value:

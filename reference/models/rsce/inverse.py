@@ -31,7 +31,17 @@ class Extraction(NamedTuple):
 def extract_profile(
     length: ArrayLike, vth: ArrayLike, setup: Setup = THESIS, noise: float = MODEL_ERROR
 ) -> Extraction:
-    """Least squares. Each threshold is uncertain by `noise`, or by the scatter if that is more."""
+    """The doping profile that explains a curve of Vth against L, by least squares.
+
+    Args:
+        length: Channel lengths, in metres.
+        vth: The threshold at each, in volts.
+        setup: The oxide and the biases, which default to the thesis's.
+        noise: The uncertainty of each threshold in volts, unless their scatter is more.
+
+    Returns:
+        The profile, with its uncertainty.
+    """
     lengths, measured = _checked(length, vth)
     if not 0 < noise < np.inf:
         raise InputError("the uncertainty of a threshold must be positive")

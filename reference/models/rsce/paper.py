@@ -62,7 +62,18 @@ def _extra_doping_response(x: Value, length: Value, ld: Value, p: Value, k: Valu
 def surface_potential(
     profile: Profile, length: Value, x: Value, vgs: Value, setup: Setup = THESIS
 ) -> Value:
-    """φs at `x` from the source: the root of eq. 3.15 with the depth of eq. 3.16."""
+    """φs at `x` from the source: the root of eq. 3.15 with the depth of eq. 3.16.
+
+    Args:
+        profile: The doping along the channel.
+        length: The channel length, in metres.
+        x: The distance from the source, in metres.
+        vgs: The gate voltage, in volts.
+        setup: The oxide and the biases, which default to the thesis's.
+
+    Returns:
+        The potential, in volts.
+    """
     cox = oxide_capacitance(setup.tox)
     doping = profile.at(x, length)
     drive = _gate_drive(doping, vgs, setup)
@@ -116,7 +127,17 @@ def inversion_depth(
 
 
 def drain_current(profile: Profile, length: Value, vgs: Value, setup: Setup = THESIS) -> Value:
-    """Diffusion current per width (eq. 3.21)."""
+    """Diffusion current per width (eq. 3.21).
+
+    Args:
+        profile: The doping along the channel.
+        length: The channel length, in metres.
+        vgs: The gate voltage, in volts.
+        setup: The oxide and the biases, which default to the thesis's.
+
+    Returns:
+        The current, in A/m.
+    """
     profile = Profile(*map(_per_point, profile))
     length, (points, weights) = _per_point(length), _ALONG
     half, spacing = graded(points, 0.0, length / 2, _FINEST)
@@ -129,14 +150,32 @@ def drain_current(profile: Profile, length: Value, vgs: Value, setup: Setup = TH
 
 
 def subthreshold(profile: Profile, length: Value, setup: Setup = THESIS) -> Subthreshold:
-    """The threshold, extrapolated from the current and swing at Vgs = 0 (eq. 3.22 and 3.23)."""
+    """The threshold, extrapolated from the current and swing at Vgs = 0 (eq. 3.22 and 3.23).
+
+    Args:
+        profile: The doping along the channel.
+        length: The channel length, in metres.
+        setup: The oxide and the biases, which default to the thesis's.
+
+    Returns:
+        The threshold in volts, the current at Vgs = 0 in A/m, and the swing in volts per decade.
+    """
     off, raised = (drain_current(profile, length, vgs, setup) for vgs in (0.0, _SLOPE_STEP))
     swing = _SLOPE_STEP / np.log10(raised / off)
     return Subthreshold(swing * np.log10(THRESHOLD_CURRENT / (length * off)), off, swing)
 
 
 def threshold(profile: Profile, length: Value, setup: Setup = THESIS) -> Value:
-    """Vth against L (eq. 3.23)."""
+    """Vth against L (eq. 3.23).
+
+    Args:
+        profile: The doping along the channel.
+        length: The channel length, in metres.
+        setup: The oxide and the biases, which default to the thesis's.
+
+    Returns:
+        The threshold, in volts.
+    """
     return subthreshold(profile, length, setup).threshold
 
 

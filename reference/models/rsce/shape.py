@@ -23,6 +23,16 @@ class Descriptors(NamedTuple):
 
 
 def describe(profile: Profile, setup: Setup = THESIS) -> Descriptors:
+    """Four numbers that describe a profile's curve of Vth against L.
+
+    Args:
+        profile: The doping along the channel.
+        setup: The oxide and the biases, which default to the thesis's.
+
+    Returns:
+        The rise of a long gate's threshold and the roll-up in volts, the length at the peak in
+        metres, and its sharpness. With no roll-up, the last two are NaN.
+    """
     lengths = np.geomspace(SHORT, LONG, 41)
     result = subthreshold(profile, lengths, setup)
     # In punch-through the swing diverges, and the extrapolated threshold has false peaks.

@@ -3,14 +3,15 @@
 import numpy as np
 
 from ...language.hints import POSITIVE_NODE, subcircuit_aids
-from ...language.parameters import Parameter, Values
+from ...language.parameters import Parameter, Values, headed
 from ...language.values import Value, when
 from ...physics.section import Ends
 from ...physics.smoothing import smooth_positive
 
 __all__ = ["ACCUMULATION", "resistance_factors"]
 
-ACCUMULATION = (
+ACCUMULATION = headed(
+    "Series resistance",
     Parameter("racc", 0, "", 0, 1, "Share of rss and rsd that falls with the gate voltage", 0.8),
     # With this default and racc = 1, the resistance rises by the paper's 25 % from 4 to 2 V.
     Parameter("vacc", 1.556, "V", 0.05, 50, "Gate voltage that doubles the accumulation layer"),

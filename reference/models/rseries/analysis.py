@@ -32,7 +32,18 @@ def resistances_from_slopes(
     width: float,
     ec: float,
 ) -> Resistances:
-    """Rss and Rsd from devices of one width and several lengths (eq. 8, Fig. 4 and 5)."""
+    """Rss and Rsd from devices of one width and several lengths (eq. 8, Fig. 4 and 5).
+
+    Args:
+        length: Each device's channel length, in metres.
+        beta: Its gain factor, in A/V².
+        theta_a, theta_c: Its two fitted reductions of the current, in 1/V.
+        width: The width of all, in metres.
+        ec: The saturation field, in V/m.
+
+    Returns:
+        Both resistances and their standard errors times the width, in Ω·m, and theta in 1/V.
+    """
     gains = np.asarray(beta, float)
     if len(np.unique(gains)) < 3:
         raise InputError("the slopes and their errors need at least three different values of beta")
@@ -58,7 +69,15 @@ def transistor(card: Card, length: Value = None, resistors: bool = True) -> pape
 
 
 def drive(card: Card, vgs: Value, vds: Value) -> dict[str, Value]:
-    """Current and saturation voltage against the same device with no resistance (Fig. 6)."""
+    """Current and saturation voltage against the same device with no resistance (Fig. 6).
+
+    Args:
+        card: A card of `rseries`.
+        vgs, vds: The biases, in volts.
+
+    Returns:
+        Both currents in A, their ratio, and both saturation voltages in volts.
+    """
     graded, plain = (Device(c).dc(vds, vgs) for c in (card, card.updated({"rss": 0, "rsd": 0})))
     return {
         "id": graded.id,
@@ -70,7 +89,15 @@ def drive(card: Card, vgs: Value, vds: Value) -> dict[str, Value]:
 
 
 def approximation_error(card: Card, vgs: Value, vds: Value) -> dict[str, Value]:
-    """Eq. 7 against the exact eq. 6, for magnitudes of Vgs above threshold and Vds above zero."""
+    """Eq. 7 against the exact eq. 6, for magnitudes of Vgs above threshold and Vds above zero.
+
+    Args:
+        card: A card of `rseries`.
+        vgs, vds: The biases, in volts.
+
+    Returns:
+        Both currents in A, and their relative difference.
+    """
     p = card.values
     if np.any(vgs <= p["vt0"]) or np.any(vds <= 0):
         raise InputError(f"eq. 6 and 7 need Vgs above vt0 = {p['vt0']:g} V and Vds above 0")

@@ -6,7 +6,7 @@ from ...language.arrangement import Arrangement
 from ...language.hints import NODE, subcircuit_aids
 from ...language.model import Effect, Model, Structure
 from ...language.network import Network
-from ...language.parameters import Parameter, Values, switch, with_defaults, without
+from ...language.parameters import Parameter, Values, headed, switch, with_defaults, without
 from ...language.values import Value
 from ...physics import effects
 from ...physics.arrangements import straight
@@ -36,13 +36,19 @@ from .fitting import recipe
 
 PARAMETERS = (
     *with_defaults(effects.SIZE, w=4e-6, l=0.5e-6),
-    Parameter("vt0", 0.7, "V", -3, 3, "Threshold at zero bias"),
-    Parameter("gamma", 0.1, "V^0.5", 0, 3, "Body factor"),
-    Parameter("phi", 0.7, "V", 0.1, 2, "Surface potential at threshold"),
-    Parameter("delta", 0.06, "", 0, 2, "Body effect along the channel, the paper's delta"),
-    Parameter("rss", 680e-6, "Ohm*m", 0, 0.1, "Source resistance times width"),
-    Parameter("rsd", 560e-6, "Ohm*m", 0, 0.1, "Drain resistance times width"),
-    switch("exact", 0, "Real resistors (eq. 6) in place of eq. 8", trial=1),
+    *headed(
+        "Threshold and body effect",
+        Parameter("vt0", 0.7, "V", -3, 3, "Threshold at zero bias"),
+        Parameter("gamma", 0.1, "V^0.5", 0, 3, "Body factor"),
+        Parameter("phi", 0.7, "V", 0.1, 2, "Surface potential at threshold"),
+        Parameter("delta", 0.06, "", 0, 2, "Body effect along the channel, the paper's delta"),
+    ),
+    *headed(
+        "Series resistance",
+        Parameter("rss", 680e-6, "Ohm*m", 0, 0.1, "Source resistance times width"),
+        Parameter("rsd", 560e-6, "Ohm*m", 0, 0.1, "Drain resistance times width"),
+        switch("exact", 0, "Real resistors (eq. 6) in place of eq. 8", trial=1),
+    ),
     # u0·Cox = 185 µA/V² gives the β of Fig. 3 at W/L = 8.
     *with_defaults(
         without(effects.TRANSPORT, "rsw"), tox=12.5e-9, u0=0.066968171, theta=0.1012, ec=4.186e6

@@ -82,7 +82,14 @@ def contact_resistance(j: Junction) -> Value:
 
 
 def series_resistance(j: Junction) -> Resistance:
-    """The four parts of one side's resistance (Fig. 1). Their total is `rss` or `rsd`."""
+    """The four parts of one side's resistance (Fig. 1). Their total is `rss` or `rsd`.
+
+    Args:
+        j: The junction's process and layout, in SI units.
+
+    Returns:
+        Each part times the width, in Ω·m.
+    """
     xa = accumulation_length(j)
     return Resistance(
         accumulation_resistance(j, xa),

@@ -107,7 +107,7 @@ def _in_child(session: Any, request: Any, client: socket.socket) -> tuple[int, b
 def _run(
     session: Any, commands: list[str], folder: str, environment: dict[str, str], stop_at: str
 ) -> tuple[list[tuple[str, dict[str, Any]]], float]:
-    """The log of each command and its vectors as bytes, and the CPU seconds that ngspice itself took."""
+    """The log and the raw vectors of each command, and the CPU seconds that ngspice took."""
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
