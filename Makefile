@@ -2,23 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 CARDS := $(sort $(wildcard netlists/cards/*.toml))
 FITTED := $(sort $(wildcard netlists/cards/sg13g2_*.toml netlists/cards/sky130_*.toml))
+# With bytecode, the many commands that the tests start do not each compile the source.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxschedchunk 1
 NATIVE := -o netlists --osdi-dir .. --native
 
-.PHONY: mutate bench cards validate test test-all convergence lint test-tools netlists native check-netlists docs setup clean
+.PHONY: mutate bench cards validate test test-rest test-all convergence lint test-tools netlists native check-netlists docs setup clean
 
 validate: setup  ## Generate every built-in model into out/, and check both forms in a simulator
 	$(BIN)/mosforge generate halo gcsoi elt rseries rsce -o out
 	$(BIN)/mosforge validate
 
-# With bytecode, the many commands that the tests start do not each compile the source.
-test: setup test-tools  ## Run the tests
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxschedchunk 1
+test: setup test-tools  ## Run the quicker tests
+	$(PYTEST)
 
-test-all: setup test-tools  ## Also run the further cases of the slow tests, and samples at full size
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxschedchunk 1 --full
+test-rest: setup test-tools  ## Run the tests that `test` leaves out
+	$(PYTEST) -m full
 
-convergence: setup  ## Start all 200 random circuits in both forms; `test` runs a sample
-	$(BIN)/pytest -n auto --full -rP tests/netlists/test_convergence.py
+test-all: test test-rest
+
+convergence: setup  ## Start 200 random circuits in each form, and print those that fail
+	$(PYTEST) -m "" -rP tests/netlists/test_convergence.py
 
 mutate: setup  ## Plant faults in the generated files, and count those that validate catches
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.mutate $(ARGS)

@@ -16,10 +16,6 @@ from mosforge.validate import runner
 from support import MODELS
 
 
-def pytest_addoption(parser):
-    parser.addoption("--full", action="store_true", help="run all cases, and samples at full size")
-
-
 def pytest_configure(config):
     """Each run has a cache of compiled modules, which its workers inherit, and not the user's."""
     if not hasattr(config, "workerinput"):
@@ -28,10 +24,8 @@ def pytest_configure(config):
         os.environ["MOSFORGE_CACHE"] = cache.name
 
 
-def pytest_collection_modifyitems(config, items):
+def pytest_collection_modifyitems(items):
     """Slow tests go first, so that no worker idles at the end."""
-    if not config.getoption("full"):
-        items[:] = [item for item in items if not item.get_closest_marker("full")]
     items.sort(key=lambda item: item.get_closest_marker("slow") is None)
 
 

@@ -46,7 +46,7 @@ def drain_current(reply):
 
 
 def sampled(cases, every=2):
-    """The cases of a slow test. Without --full, only the first of each `every` runs."""
+    """The cases of a slow test. `make test` runs the first of each `every`."""
     return [
         pytest.param(c, marks=[pytest.mark.full] * bool(n % every)) for n, c in enumerate(cases)
     ]

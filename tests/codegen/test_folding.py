@@ -14,19 +14,19 @@ CARDS = [ROOT / "netlists/cards/sg13g2_nmos.toml", "rseries"]
 
 
 @pytest.mark.slow
-def test_folded_modules_are_validated_and_kept_current(cli, tmp_path, pytestconfig):
-    chosen = CARDS if pytestconfig.getoption("full") else ["rseries"]
-    assert cli("generate", *chosen, "--fold")[0] == 0
-    assert cli("generate", *chosen, "--check", "--leftovers")[0] == 0
+@pytest.mark.full
+def test_folded_modules_are_validated_and_kept_current(cli, tmp_path):
+    assert cli("generate", *CARDS, "--fold")[0] == 0
+    assert cli("generate", *CARDS, "--check", "--leftovers")[0] == 0
     module = tmp_path / "out/rseries.folded.va"
     assert "parameter real vt0" not in module.read_text()
     cards = cards_in(tmp_path / "out")
     subjects = subjects_of(cards, ["verilog-a"], tmp_path / "out")
     report = Report([run_job(Job(s, "ngspice")) for s in subjects if s.variant == "folded"])
-    assert len(report.outcomes) == len(chosen) and report.passed, report.as_text()
+    assert len(report.outcomes) == len(CARDS) and report.passed, report.as_text()
 
     module.write_text(module.read_text().replace("0.1012", "0.1013"))
-    assert "rseries.folded.va: is stale" in cli("generate", *chosen, "--check")[1]
+    assert "rseries.folded.va: is stale" in cli("generate", *CARDS, "--check")[1]
     arguments = ("rseries", "--netlists", "out", "--form", "verilog-a")
     faults, _ = module_faults(cards[:1], tmp_path / "out")
     assert "rseries.folded.osdi is stale" in faults[0].failure

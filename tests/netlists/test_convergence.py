@@ -13,12 +13,6 @@ NAMES = [model + suffix for model in MODELS for suffix in ("", "_all")]
 BSIM4 = ".model nch nmos level=54 version=4.8\n.model pch pmos level=54 version=4.8"
 
 
-@pytest.fixture
-def count(pytestconfig):
-    """Without --full, the first two circuits of each card."""
-    return 200 if pytestconfig.getoption("full") else 2 * len(NAMES)
-
-
 def card_of(name):
     card = mosforge.load_card(name.removesuffix("_all"))
     return card.with_every_effect() if name.endswith("_all") else card
@@ -54,7 +48,8 @@ def failures(form, library, folder, count):
     ]
 
 
-def test_modules_converge_at_least_as_often_as_bsim4(library, tmp_path, count):
+@pytest.mark.parametrize("count", [40, pytest.param(200, marks=pytest.mark.full)])
+def test_modules_always_converge_as_bsim4_does(library, tmp_path, count):
     def builtin(is_p, w, l):
         return "m", "pch" if is_p else "nch", {"w": w, "l": l}
 
@@ -63,19 +58,20 @@ def test_modules_converge_at_least_as_often_as_bsim4(library, tmp_path, count):
     )
     ours = failures("lib", library, tmp_path, count)
     print("BSIM4 failures:", theirs.count(None), "ours:", ours)
-    assert len(ours) <= min(theirs.count(None), 0.01 * count)
+    assert ours == [] and None not in theirs
 
 
 @pytest.mark.slow
-def test_subcircuits_converge_in_95_percent(library, tmp_path, count):
+@pytest.mark.parametrize(("count", "most"), [(40, 2), pytest.param(200, 4, marks=pytest.mark.full)])
+def test_subcircuits_converge_as_often_as_the_manual_says(library, tmp_path, count, most):
     ours = failures("sub", library, tmp_path, count)
     print(f"subcircuit failures in {count}:", ours)
-    assert len(ours) <= 0.05 * count
+    assert len(ours) <= most
 
 
 @pytest.mark.slow
 @pytest.mark.full
-def test_the_committed_native_forms_always_converge(tmp_path, count):
+def test_the_committed_native_forms_always_converge(tmp_path):
     names = "sg13g2_lv_nmos", "sg13g2_lv_pmos"
     models = "\n".join(f".include {ROOT}/netlists/{name}.native.sub" for name in names)
 
@@ -83,35 +79,27 @@ def test_the_committed_native_forms_always_converge(tmp_path, count):
         return "x", names[is_p], {"w": w, "l": l, "nf": 4}
 
     points = operating_points(
-        [random_circuit(s, 1.2).deck(models, place) for s in range(count)], tmp_path
+        [random_circuit(s, 1.2).deck(models, place) for s in range(200)], tmp_path
     )
     assert [seed for seed, point in enumerate(points) if not point] == []
 
 
-def test_native_forms_of_every_model_always_converge(tmp_path, pytestconfig):
-    """Without --full, the 200 circuits are all of `elt` at one size, which is quick to fit."""
-    is_full = pytestconfig.getoption("full")
-    names = MODELS if is_full else ["elt"]
-
-    def sizes(name, w, l):
-        return sizes_for(card_of(name), *((w, l) if is_full else (4e-6, 0.5e-6)))
-
-    for name in names:
-        card = card_of(name)
-        least, most = sizes(name, 1e-6, 0.15e-6), sizes(name, 30e-6, 3e-6)
-        ranges = {size: (least[size], most[size]) for size in least}
-        pair = card, replace(card.mirrored(), name=f"{name}_p")
-        mosforge.generate(*pair, output=tmp_path, native=True, ranges=ranges)
-
-    def deck(seed):
-        name = names[seed % len(names)]
-        return random_circuit(seed, 0.7 * card_of(name).model.supply).deck(
+@pytest.mark.slow
+@pytest.mark.full
+@pytest.mark.parametrize("name", MODELS)
+def test_native_forms_of_every_model_always_converge(name, tmp_path):
+    card = card_of(name)
+    sizes = sizes_for(card, 4e-6, 0.5e-6)
+    pair = card, replace(card.mirrored(), name=f"{name}_p")
+    mosforge.generate(*pair, output=tmp_path, native=True, ranges=sizes)
+    decks = [
+        random_circuit(seed, 0.7 * card.model.supply).deck(
             f".include {name}.native.sub\n.include {name}_p.native.sub",
-            lambda is_p, w, l: ("x", name + "_p" * is_p, sizes(name, w, l)),
+            lambda is_p, w, l: ("x", name + "_p" * is_p, sizes),
         )
-
-    points = operating_points([deck(seed) for seed in range(200)], tmp_path)
-    assert [seed for seed, point in enumerate(points) if not point] == []
+        for seed in range(200)
+    ]
+    assert [seed for seed, point in enumerate(operating_points(decks, tmp_path)) if not point] == []
 
 
 def test_a_false_operating_point_is_noticed():

@@ -27,7 +27,12 @@ STATED = {
     "sg13g2_lv_pmos": (0.048, 0.097, 0.0090, 0.034, 0.107),
     "sg13g2_hv_nmos": (0.035, 0.052, 0.0077, 0.036, 0.124),
 }
-SKY = {"sky130_nfet_01v8": 0.094, "sky130_pfet_01v8": 0.199}
+HELD_OUT = {
+    "sg13g2_lv_nmos": (0.074, 0.087, 0.0089, 0.046, 0.102),
+    "sg13g2_lv_pmos": (0.063, 0.117, 0.0117, 0.035, 0.091),
+    "sg13g2_hv_nmos": (0.054, 0.121, 0.0125, 0.050, 0.143),
+}
+SKY = {"sky130_nfet_01v8": 0.064, "sky130_pfet_01v8": 0.189}
 PLAIN = mosforge.load_card("rseries", vt0=0.6, gamma=0.4, dibl=0.02, u0=0.04)
 
 
@@ -55,7 +60,17 @@ def test_the_committed_ihp_cards(measured_data, name):
 def test_the_committed_skywater_cards(measured_data, name):
     files = (measured_data / name.replace("_", "/", 1)).glob("*_m1(8*")
     devices = mosforge.score(CARDS / f"{name}.toml", files, keep_all=True).devices
-    assert len(devices) > 35 and np.median([errors.on for _, errors in devices]) <= SKY[name]
+    assert len(devices) > 35
+    assert np.median([errors.on for _, errors in devices]) == pytest.approx(SKY[name], rel=0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.full
+@pytest.mark.parametrize("name", IHP)
+def test_the_errors_on_sizes_that_are_held_out(measured_data, name):
+    folder = measured_data / "ihp-sg13g2" / IHP[name][0]
+    unseen = mosforge.fit("halo", folder, holdout=True).holdout.unseen.by_temperature[27]
+    assert [getattr(unseen, kind) for kind in KINDS] == pytest.approx(HELD_OUT[name], rel=0.1)
 
 
 @pytest.mark.filterwarnings("ignore::mosforge.ModelWarning")

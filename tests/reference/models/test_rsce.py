@@ -40,7 +40,7 @@ def test_device_follows_the_simulations():
         [transfer(Profile(*p), l) for *p, l in zip(*SIMULATED, LENGTH, strict=True)]
     )
     vth = np.array(list(map(constant_current_threshold, currents, LENGTH)))
-    assert rms(vth - VTH_CC) < 0.006
+    assert rms(vth - VTH_CC) < 0.004
     errors = np.log(currents / CURVES[:, 5].reshape(currents.shape))
     assert rms(errors[:, VGS >= 0.7]) < 0.05
     assert rms(errors) < 0.15

@@ -1,28 +1,52 @@
 """The main job, and oracles that are not ours."""
 
+import shutil
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import mosforge
-from mosforge.simulate.benches.search import Search
 from mosforge.validate.runner import validate
-from support import EPS_OXIDE, FORMS, MODELS, TIGHT, bias_deck, drain_current, simulate
+from support import (
+    EPS_OXIDE,
+    FORMS,
+    MODELS,
+    ROOT,
+    TIGHT,
+    bias_deck,
+    drain_current,
+    sampled,
+    simulate,
+)
 
 
 @pytest.mark.slow
 @pytest.mark.searching
-@pytest.mark.parametrize("model", MODELS)
-def test_both_forms_match_the_reference_in_ngspice_and_vacask(model, request):
-    search = None if request.config.getoption("full") else Search(points=150)
-    report = validate([mosforge.load_card(model)], simulator="both", search=search)
+@pytest.mark.parametrize("model", sampled(sorted(MODELS, key=lambda name: name != "rseries"), 5))
+def test_both_forms_match_the_reference_in_ngspice_and_vacask(model):
+    report = validate([mosforge.load_card(model)], simulator="both")
     assert report.passed, report.as_text()
     ran = {(row.form, row.simulator.split()[0]) for row in report.rows}
     assert ran == {("verilog-a", "ngspice"), ("verilog-a", "VACASK"), ("subcircuit", "ngspice")}
     assert all(row.points > 5000 for row in report.rows if row.analysis == "dc")
+    in_ngspice = [row for row in report.rows if row.simulator.startswith("ngspice")]
+    assert max(row.worst_error for row in in_ngspice if row.analysis == "dc") < 1e-7  # as in the README
     for form in ("verilog-a", "subcircuit"):
         passed = {row.analysis for row in report.rows if (row.form, row.status) == (form, "pass")}
         assert passed == {"dc", "ac", "noise", "charge", "outputs", "circuit"}
+
+
+@pytest.mark.slow
+@pytest.mark.full
+@pytest.mark.searching
+@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("netlists/cards/*.toml")))
+def test_every_committed_file_passes(name, tmp_path):
+    folder = shutil.copytree(ROOT / "netlists", tmp_path / "netlists")
+    report = validate(folder / f"cards/{name}.toml", netlists=folder)
+    assert report.passed, report.as_text()
+    has_native = (folder / f"{name}.native.sub").exists()
+    assert len({row.form for row in report.rows if row.status == "pass"}) == 2 + has_native
 
 
 @pytest.mark.parametrize("form", FORMS)
