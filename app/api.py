@@ -12,6 +12,8 @@ from .codegen.sources import Source, card_of, cards_of
 from .codegen.sources import load_card as load_card
 from .codegen.sources import load_model as load_model
 from .reference.base.errors import DataWarning, InputError, ModelWarning
+from .reference.base.safeguards import one_run
+from .reference.base.units import parse_labelled
 from .reference.cards.card import Card
 from .reference.language.model import Model as Model
 from .reference.language.parameters import Parameter as Parameter
@@ -82,6 +84,7 @@ def generate(
     native: bool = False,
     ranges: Mapping[str, object] | None = None,
     scale: object = None,
+    force: bool = False,
 ) -> list[Path]:
     """Write the netlists of some cards.
 
@@ -93,6 +96,7 @@ def generate(
         native: Whether to add the form that is made of built-in transistors, which needs ngspice.
         ranges: The sizes that this form covers, in metres, such as `{"l": (0.13e-6, 1e-5)}`.
         scale: The unit of an instance's sizes, such as "1u", if that is not the metre.
+        force: Whether to replace netlists that mosforge did not write.
 
     Returns:
         The paths of the files written.
@@ -100,6 +104,8 @@ def generate(
     from .codegen.library import write_library
     from .codegen.scaling import parse_scale
     from .codegen.spice.dialects import dialect_names
+    from .simulate.local_modules import local_compiler
+    from .validate.siblings import warnings_of_siblings
 
     unit = parse_scale(scale)
     if ranges and not native:
@@ -111,8 +117,13 @@ def generate(
         texts, misses = build_native(cards, ranges, dialects)
         for message in misses:
             warnings.warn(message, ModelWarning, stacklevel=2)
-    written = write_library(cards, Path(output), dialects=dialects, beside=texts, scale=unit)
-    for message in written.advice:
+    tool = local_compiler(dialects)
+    with one_run(force):
+        written = write_library(
+            cards, Path(output), None, tool.exists, dialects, texts, "", unit, tool.compile
+        )
+    stale = warnings_of_siblings(cards, Path(output), written.paths, unit)
+    for message in (*written.advice, *tool.warnings, *stale):
         warnings.warn(message, ModelWarning, stacklevel=2)
     return written.paths
 
@@ -152,7 +163,14 @@ def lookup(
     check_destinations(paths := [] if output is None else [Path(output)])
     card = any_device_card(source, corner, parameters)
     axes = {"l": l, "vgs": vgs, "vds": vds, "vsb": vsb}
-    table = lookup_table(card, axes, temp, mismatch, corner or "nominal", warn=_warn_of_bias)
+    table = lookup_table(
+        card,
+        axes,
+        parse_labelled("temp", temp, "°C"),
+        mismatch,
+        corner or "nominal",
+        warn=_warn_of_bias,
+    )
     write_table(table, paths, card.polarity)
     return table
 

@@ -1,9 +1,9 @@
 """A gm/Id table as a file."""
 
-import io
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -15,6 +15,8 @@ __all__ = ["check_destinations", "is_chart", "write_table"]
 
 _CHARTS = (".png", ".pdf", ".svg")
 _ENDINGS = (".npz", ".mat", ".csv", *_CHARTS)
+_ROWS_AT_ONCE = 20_000
+_HAIR = 1e-6  # V or µm
 
 
 def is_chart(path: Path) -> bool:
@@ -29,25 +31,34 @@ def check_destinations(paths: Sequence[Path]) -> None:
 
 
 def write_table(table: Mapping[str, Any], paths: Sequence[Path], polarity: int) -> None:
-    write_files({path: _content(table, path.suffix.lower(), polarity) for path in paths})
+    write_files({path: partial(_write, table, path.suffix.lower(), polarity) for path in paths})
 
 
-def _content(table: Mapping[str, Any], ending: str, polarity: int) -> bytes:
-    stream = io.BytesIO()
+def _write(table: Mapping[str, Any], ending: str, polarity: int, stream: BinaryIO) -> None:
     if ending in _CHARTS:
         from .plotting.design_charts import design_figure
         from .plotting.plots import image_bytes
 
-        return image_bytes(design_figure(table), ending)
-    if ending == ".npz":
+        stream.write(image_bytes(design_figure(table), ending))
+    elif ending == ".npz":
         np.savez(stream, **table)
     elif ending == ".mat":
         from scipy.io import savemat
 
-        savemat(stream, {"nch" if polarity > 0 else "pch": table}, oned_as="column")
+        savemat(stream, {"nch" if polarity > 0 else "pch": _unsqueezable(table)}, oned_as="column")
     else:
         columns = dict(zip(AXES, np.ix_(*(table[name] for name in AXES)), strict=True))
         columns |= {"W": table["W"]} | {n: v for n, v in table.items() if np.ndim(v) == len(AXES)}
-        rows = np.column_stack([each.ravel() for each in np.broadcast_arrays(*columns.values())])
-        np.savetxt(stream, rows, "%.9g", ",", header=",".join(columns), comments="")
-    return stream.getvalue()
+        stream.write(f"{','.join(columns)}\n".encode())
+        arrays = np.broadcast_arrays(*columns.values())
+        for start in range(0, arrays[0].size, _ROWS_AT_ONCE):
+            rows = np.column_stack([each.flat[start : start + _ROWS_AT_ONCE] for each in arrays])
+            np.savetxt(stream, rows, "%.9g", ",")
+
+
+def _unsqueezable(table: Mapping[str, Any]) -> dict[str, Any]:
+    """pygmid loses an axis that has one value, so it gets that value again, a hair further on."""
+    axes = {n: table[n] if len(table[n]) > 1 else table[n] + [0, _HAIR] for n in AXES}
+    shape = tuple(map(len, axes.values()))
+    sheets = {n: np.broadcast_to(v, shape) for n, v in table.items() if np.ndim(v) == len(AXES)}
+    return {**table, **axes, **sheets}

@@ -11,12 +11,12 @@ from typing import Any
 from .codegen.library import check_names, pure_subcircuit, wrapper
 from .codegen.sources import Source, card_of
 from .codegen.verilog_a.module import interleaved_verilog_a
-from .codegen.verilog_a.openvaf import compile_module
 from .reference.base.errors import InputError
 from .reference.base.files import write_files
 from .reference.cards.card import Card
 from .reference.language.model import Model
 from .reference.solving.device import Device
+from .simulate.simulators.ngspice.driver import find_ngspice
 from .simulate.simulators.ngspice.pyspice_session import shared_session
 from .validate.comparison.netlists import FORMS, VERILOG_A
 
@@ -99,7 +99,7 @@ def _netlist(card: Card, form: str) -> Path:
 def _module(model: Model) -> Path:
     text, path = _verilog_a(model), Path(_folder().name, f"{model.name.lower()}.osdi")
     if path.name not in _modules:
-        write_files({path: compile_module(text, f"{model.name}.va")})
+        write_files({path: find_ngspice().compile(text, f"{model.name}.va")})
     if _modules.setdefault(path.name, text) != text:
         raise InputError(
             f"the model {model.name} has changed, and ngspice cannot unload a module; "

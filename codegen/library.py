@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -85,6 +85,7 @@ def write_library(
     beside: Mapping[str, str] | None = None,
     pair: str = "",
     scale: float = 1.0,
+    compile_text: Callable[[str, str], bytes] = compile_module,
 ) -> Written:
     """Generate and compile everything, then write it all, with the texts `beside` it.
 
@@ -101,7 +102,7 @@ def write_library(
     for name in (name for name in texts if compiled):
         if name in models or name.endswith(f".{FOLDED}.va"):
             source = interleaved_verilog_a(models[name]) if name in models else texts[name]
-            contents[(folder / name).with_suffix(".osdi")] = compile_module(source, name)
+            contents[(folder / name).with_suffix(".osdi")] = compile_text(source, name)
     write_files(contents)
     return Written(sorted(contents), advice)
 

@@ -10,7 +10,7 @@ from ..reference.base.errors import InputError
 from ..reference.base.units import format_number, parse_labelled
 from ..reference.cards.card import Card
 
-__all__ = ["in_metres", "in_units", "parse_scale", "stated_scale"]
+__all__ = ["in_metres", "in_unit", "in_units", "parse_scale", "stated_scale"]
 
 _POWERS = {"m": 1, "m^2": 2}
 _UNIT = "size__unit"
@@ -29,6 +29,12 @@ def parse_scale(given: object) -> float:
 
 def stated_scale(text: str) -> float:
     return parse_labelled("the scale", found[1]) if (found := _STATED.search(text)) else 1.0
+
+
+def in_unit(value: float, unit: str, scale: float) -> float:
+    """An instance's SI value as it is written under `scale`. A negative size is only a mark."""
+    is_scaled = scale != 1 and value > 0 and unit in _POWERS
+    return float(f"{value / scale ** _POWERS[unit]:.14g}") if is_scaled else value
 
 
 def in_units(texts: Mapping[str, str], cards: Sequence[Card], scale: float) -> dict[str, str]:

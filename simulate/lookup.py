@@ -23,6 +23,7 @@ __all__ = ["AXES", "lookup_table"]
 
 AXES = ("L", "VGS", "VDS", "VSB")
 _MOST_POINTS = 10_000_000
+_IN_A_JOB, _IN_MEMORY = 100_000, 600_000  # points; the second are those beside the table
 _CURRENTS = ("id", "igd", "igs")
 _NAMES = (
     *("id", "vth", "igd", "igs", "gm", "gmb", "gds"),
@@ -69,10 +70,23 @@ def lookup_table(
         warn(message)
     if "w" not in card.values:
         warn(f"{card.name} has no w, so W is 1 for each device, and ID/W is the current of one")
-    jobs = [_Job(device.card, (vgs, vds, vsb), temp, with_mismatch) for device in devices]
-    sheets, missing = zip(*workers.run(_tabulate, jobs), strict=True)
-    for messages in filter(None, missing):
-        warn(messages[0])
+    shape, sheets = tuple(map(len, (lengths, vgs, vds, vsb))), dict[str, Array]()
+    remarks = dict[str, None]()
+    rows = max(_IN_A_JOB // (len(vds) * len(vsb)), 1)
+    places = [
+        (i, slice(n, n + rows)) for i in range(len(lengths)) for n in range(0, len(vgs), rows)
+    ]
+    at_once = max(_IN_MEMORY // (min(rows, len(vgs)) * len(vds) * len(vsb)), 1)
+    for batch in (places[n : n + at_once] for n in range(0, len(places), at_once)):
+        jobs = [_Job(devices[i].card, (vgs[at], vds, vsb), temp, with_mismatch) for i, at in batch]
+        for place, (sheet, missing) in zip(batch, workers.run(_tabulate, jobs), strict=True):
+            remarks |= dict.fromkeys(missing[:1])
+            for name in list(sheet):
+                if name not in sheets:
+                    sheets[name] = np.empty(shape)
+                sheets[name][place] = sheet.pop(name)
+    for message in remarks:
+        warn(message)
     values = card.values
     return {
         "INFO": f"{card.name}, {card.type}, model {card.model.name}, from mosforge {VERSION}",
@@ -81,7 +95,7 @@ def lookup_table(
         "NFING": values.get("nf", 1.0),
         "W": float(f"{1e6 * values['m'] * values.get('w', 1e-6):.12g}"),
         **dict(zip(AXES, ((1e6 * lengths).round(9), vgs, vds, vsb), strict=True)),
-        **{name: np.stack([sheet.pop(name) for sheet in sheets]) for name in list(sheets[0])},
+        **sheets,
     }
 
 

@@ -20,6 +20,7 @@ STATISTICS = ("mean", "std", *(f"p{percent}" for percent in PERCENTILES))
 # Operating points in a job, and in memory at once. The work is cut up by these alone, so that no
 # digit depends on the number of workers.
 _IN_A_JOB, _IN_MEMORY = 2**15, 2**22
+_MOST_POINTS = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,11 @@ def monte_carlo(
     grid = np.broadcast_arrays(*(np.asarray(values, float) for values in biases.values()))
     if not grid or not grid[0].size:
         raise InputError("name at least one bias")
+    if (count := draws * grid[0].size) > _MOST_POINTS:
+        raise InputError(
+            f"{draws:,} draws of {grid[0].size:,} biases are {count:,} operating points, but the "
+            f"limit is {_MOST_POINTS:,}; ask for fewer draws or biases"
+        )
     flat, blocks = dict(zip(biases, map(np.ravel, grid), strict=True)), []
     width = min(grid[0].size, _IN_MEMORY // draws, _IN_A_JOB)
     height = _IN_A_JOB // width

@@ -5,17 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..codegen.spice.dialects import NGSPICE
-from ..codegen.verilog_a.openvaf import compile_module, compiler_version
+from ..codegen.verilog_a.openvaf import SMALLEST_MODULE, compile_module, compiler_version
 from ..reference.base.errors import MosforgeError, ToolError
 from .simulators.choice import simulators
 from .simulators.ngspice.driver import HOW_TO_GET, find_ngspice
 from .simulators.simulator import Simulator
 
 __all__ = ["Finding", "survey"]
-
-_SMALLEST_MODULE = """`include "disciplines.vams"
-module mosforge_probe(a, b); inout a, b; electrical a, b; analog I(a, b) <+ V(a, b); endmodule
-"""
 
 
 @dataclass(frozen=True)
@@ -55,11 +51,12 @@ def _other(kind: type[Simulator]) -> str:
 
 
 def _osdi() -> str:
-    if not find_ngspice().has_osdi:
+    if not (ngspice := find_ngspice()).has_osdi:
         raise ToolError(f"this build cannot load Verilog-A; {HOW_TO_GET}")
-    return "loads compiled Verilog-A"
+    older = ", which mosforge writes for it as OSDI 0.3 and without $limit"
+    return "loads compiled Verilog-A" + older * ngspice.needs_osdi_0_3
 
 
 def _openvaf() -> str:
-    compile_module(_SMALLEST_MODULE, "probe.va")
+    compile_module(SMALLEST_MODULE, "probe.va")
     return f"{compiler_version()}; compiled a test module"

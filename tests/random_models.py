@@ -23,7 +23,7 @@ BIASES = (-1.37, 0.21, 0.93)
 
 def card_of(currents):
     """A card that sends each current to a terminal of its own, and those terminals."""
-    outputs = [f"o{index}" for index in range(len(currents(0.0, 0.0, 300.0, VALUES)))]
+    outputs = [f"o{index}" for index in range(len(currents(0.3, 0.4, 300.0, VALUES)))]
 
     def build(net, p):
         values = currents(net.voltage("x", "b"), net.voltage("y", "b"), net.kelvin, p)

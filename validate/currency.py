@@ -21,6 +21,7 @@ from .comparison.outcome import Outcome
 from .comparison.stored_pairs import pair_faults
 from .native.job import NativeJob, run_native_job
 from .native.netlists import has_native, native_jobs
+from .siblings import stale_siblings
 
 __all__ = ["library_staleness"]
 
@@ -46,9 +47,10 @@ def library_staleness(
     for card in (each for each in cards if fold or is_folded(folder, each)):
         texts |= folded_texts(card, osdi_folder)
     texts, pairs = in_units(texts, cards, scale), pair_faults(folder)
-    found = staleness(
-        texts, folder, leftovers, {*_native_paths(with_native, folder, dialects), *pairs}
-    )
+    spared = {*_native_paths(with_native, folder, dialects), *pairs}
+    found = staleness(texts, folder, leftovers, spared)
+    stale = stale_siblings(cards, folder, {*spared, *(folder / name for name in texts)}, scale)
+    found += Staleness(0, stale, [])
     found += Staleness(len(pairs), {path: fault for path, fault in pairs.items() if fault}, [])
     if not with_native:
         return found

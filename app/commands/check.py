@@ -15,7 +15,15 @@ from ..validate.checks.peers import peer_specimen
 from ..validate.checks.qaspec import qaspec_files
 from ..validate.checks.suite import TESTS
 from .foreign import DEVICE_HELP, add_foreign_options, foreign_notes, named_devices
-from .options import Commands, add_report_options, add_set_option, add_worker_options, report_files
+from .options import (
+    Commands,
+    add_report_options,
+    add_set_option,
+    add_timeout_option,
+    add_worker_options,
+    parse_timeout,
+    report_files,
+)
 
 
 def register(commands: Commands) -> None:
@@ -38,9 +46,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--qaspec", type=Path, metavar="FOLDER", help="export a qaSpec with reference results"
     )
-    parser.add_argument(
-        "--timeout", type=float, default=300, metavar="SECONDS", help="for each simulator run"
-    )
+    add_timeout_option(parser)
     add_worker_options(parser)
     add_foreign_options(parser)
     parser.set_defaults(run=run)
@@ -49,8 +55,7 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if bool(arguments.card) == bool(arguments.peer):
         raise InputError("name either a CARD or a --peer, and name a card before --set or --only")
-    if not 0 < arguments.timeout < 1e6:
-        raise InputError("--timeout must be between 0 and a million seconds")
+    arguments.timeout = parse_timeout(arguments.timeout)
     files: dict[Path, str | bytes] = {}
     notes: list[str] = []
     reports = report_files(arguments)

@@ -3,11 +3,11 @@
 import argparse
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from ..codegen.pair import CORNERS
 from ..extract.corners import Pair, as_pair, from_own_corners, from_shifts, from_sigmas, on_current
 from ..reference.base.errors import InputError
+from ..reference.base.files import check_writable
 from ..reference.base.tables import text_table
 from ..reference.cards.card_file import format_card
 from ..reference.solving.device import Device
@@ -48,9 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--name {name}: use letters, digits and '_', and not the name of a card")
     pair = _cornered(given, arguments)
     cards = {f"cards/{card.name}.toml": format_card(card) for card in pair}
-    for source in map(Path, arguments.cards):
-        if source.resolve() in ((arguments.output / file).resolve() for file in cards):
-            raise InputError(f"{source}: would be replaced; choose another folder with -o")
+    for file in cards:
+        check_writable(arguments.output / file)
     write(pair, arguments, cards, name)
     headings = (f"{card.name}: {what}" for card in pair for what in ("|Vth|", "on-current"))
     print("", text_table(["corner", *headings], _shifts(pair)), sep="\n")

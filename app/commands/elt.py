@@ -24,7 +24,15 @@ from ..reference.models.elt.contact import Contact
 from ..reference.models.elt.device import MODEL
 from ..reference.models.elt.pdk import FINGER
 from ..reference.models.elt.roll_off import roll_off_table
-from .options import CARD_HELP, Commands, add_set_option, changed_cards, note, warn
+from .options import (
+    CARD_HELP,
+    Commands,
+    add_force_option,
+    add_set_option,
+    changed_cards,
+    note,
+    warn,
+)
 from .output import emit, plots_of
 
 _SIZES = {
@@ -80,6 +88,7 @@ def register(commands: Commands) -> None:
     )
     wrap.add_argument("transistor", metavar="NAME", help="the PDK's .model or subcircuit")
     _add_layout(wrap)
+    add_force_option(wrap)
     wrap.add_argument("--name", help="of the wrapper (default: elt_NAME)")
     for flag, text in (
         ("--subcircuit", "the transistor is a subcircuit, not a .model"),

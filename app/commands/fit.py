@@ -12,6 +12,7 @@ from ..extract.measured.survey import data_notes
 from ..extract.scoring.scores import score
 from ..extract.scoring.verdict import POOR
 from ..reference.base.errors import InputError
+from ..reference.base.files import check_writable
 from ..reference.cards.card_file import format_card
 from ..simulate.foreign.opening import is_foreign
 from ..validate.reports.scores import ScoreReport
@@ -102,6 +103,7 @@ def run_fit(arguments: argparse.Namespace) -> int:
     if not re.fullmatch(r"[A-Za-z0-9_]+", output.stem):
         warn([f"{output}: to generate from it, rename it with only letters, digits and '_'"])
     _check_options(arguments)
+    check_writable(output)
     start = replace(card_of(arguments.card), name=output.stem)
     fix = {
         n.strip(): v if equals else None

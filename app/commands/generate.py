@@ -14,11 +14,14 @@ from ..reference.base.errors import InputError
 from ..reference.base.files import check_writable
 from ..reference.cards.card import Card
 from ..simulate.jobs.workers import open_workers
+from ..simulate.local_modules import LocalCompiler, local_compiler
 from ..validate.currency import library_staleness
+from ..validate.siblings import warnings_of_siblings
 from .options import (
     CARD_HELP,
     Commands,
     add_dialect_option,
+    add_force_option,
     add_range_option,
     add_set_option,
     add_worker_options,
@@ -55,6 +58,7 @@ def register(commands: Commands) -> None:
 
 def add_library_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path("out"), metavar="FOLDER")
+    add_force_option(parser)
     add_set_option(parser)
     add_dialect_option(parser)
     parser.add_argument(
@@ -99,14 +103,18 @@ def write(
     cards: Sequence[Card], arguments: argparse.Namespace, beside: dict[str, str], pair: str = ""
 ) -> None:
     """The library that the options of `add_library_options` ask for."""
-    dialects, compiled = dialect_names(arguments.dialect), not arguments.no_osdi
+    dialects = dialect_names(arguments.dialect)
+    tool = LocalCompiler(False) if arguments.no_osdi else local_compiler(dialects)
     scale = parse_scale(arguments.scale)
     texts, misses = _native(cards, dialects, arguments) if arguments.native else ({}, [])
     where = arguments.output, arguments.osdi_dir
-    written = write_library(cards, *where, compiled, dialects, texts | beside, pair, scale)
-    warn([*written.advice, *misses])
+    written = write_library(
+        cards, *where, tool.exists, dialects, texts | beside, pair, scale, tool.compile
+    )
     for path in written.paths:
         print(f"wrote {path}")
+    stale = warnings_of_siblings(cards, arguments.output, written.paths, scale)
+    warn([*written.advice, *misses, *tool.warnings, *stale])
 
 
 def _native(

@@ -48,7 +48,9 @@ def register(commands: Commands) -> None:
     for name, (_, text) in _AXES.items():
         parser.add_argument(f"--{name}", metavar="VALUES", help=text)
     parser.add_argument("--w", metavar="WIDTH", help="default: the card's own")
-    parser.add_argument("--temp", default="27", help="in °C (default: %(default)s)")
+    parser.add_argument(
+        "--temp", default="27", help="in °C, or such as 300K (default: %(default)s)"
+    )
     parser.add_argument(
         "--mismatch", action="store_true", help="add SIGID, the standard deviation of ID"
     )
@@ -72,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     }
     if all(map(is_chart, arguments.output)):
         axes = {"vds": [card.supply / 2], "vsb": [0.0]} | axes
-    temp = number_within("--temp", arguments.temp, "", -273, 1000)
+    temp = number_within("--temp", arguments.temp, "°C", -273, 1000)
     corner = next((s.partition("=")[2] for s in settings if s.startswith("corner=")), "nominal")
     with open_workers(arguments.scheduler, arguments.jobs) as workers:
         table = lookup_table(

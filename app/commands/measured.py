@@ -83,7 +83,7 @@ def simulated_measurements(arguments: argparse.Namespace) -> Measurements:
     [card] = named_devices([str(arguments.files[0])], arguments, [own + arguments.geometry])
     usual = {"w": [card.values["w"]], "l": usual_lengths(card)} if {*"wl"} <= {*card.values} else {}
     widths, lengths = ((usual | lists).get(name, []) for name in "wl")
-    temps = parse_values("--temp", arguments.temp or "27")
+    temps = parse_values("--temp", arguments.temp or "27", "°C")
     sweeps = simulated_sweeps(card, [{"w": w, "l": l} for w in widths for l in lengths], temps)
     note(foreign_notes(card))
     return Measurements(sweeps, [])

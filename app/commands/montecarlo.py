@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
             [name, *(f"{grid[axis].flat[at]:g}" for axis in bias_columns(card, grid))]
             + [f"{values.flat[at]:.4e}" for values in statistics.values()]
             for name, statistics in spread.items()
-            for at in range(grid["vd"].size)
+            for at in range(grid["temp"].size)
         )
         return f"{title}\n\n" + text_table(
             ["quantity", *bias_columns(card, grid), *STATISTICS], rows

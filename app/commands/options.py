@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from ..codegen.sources import cards_of
 from ..reference.base.errors import InputError
+from ..reference.base.units import parse_labelled
 from ..reference.cards.card import Card
 from ..reference.language.parameters import Parameter
 from ..validate.reports.files import ReportFiles
@@ -34,6 +35,12 @@ def add_dialect_option(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="ngspice (the default), xyce, ltspice, hspice, spectre or vacask; for several, repeat "
         "it or use commas",
+    )
+
+
+def add_force_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--force", action="store_true", help="also replace files that mosforge did not write"
     )
 
 
@@ -85,6 +92,16 @@ def report_files(arguments: argparse.Namespace) -> ReportFiles:
     files = ReportFiles(arguments.json, arguments.junit, arguments.html)
     files.check()
     return files
+
+
+def add_timeout_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--timeout", default=300, metavar="SECONDS", help="for each simulator run")
+
+
+def parse_timeout(given: str | float) -> float:
+    if not 0 < (seconds := parse_labelled("--timeout", given, "s")) < 1e6:
+        raise InputError("--timeout must be between 0 and a million seconds")
+    return seconds
 
 
 def add_worker_options(parser: argparse.ArgumentParser) -> None:

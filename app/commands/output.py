@@ -1,13 +1,14 @@
 """Sending a result to the terminal, a CSV file or an image, as the file's ending asks."""
 
 import importlib
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ..reference.base.errors import InputError
 from ..reference.base.files import write_files
-from ..reference.base.tables import csv_table
+from ..reference.base.tables import csv_pieces
 
 IMAGE_ENDINGS = (".png", ".svg", ".pdf")
 
@@ -19,9 +20,12 @@ def emit(
     text: Callable[[], str] | None = None,
 ) -> None:
     """`csv` is columns, or makes the CSV. With no `path`, `text` is printed, or else the CSV."""
-    as_csv = csv if callable(csv) else lambda: csv_table(csv)
+
+    def pieces() -> Iterable[str]:
+        return [csv()] if callable(csv) else csv_pieces(csv)
+
     if path is None:
-        print(text() + "\n" if text else as_csv(), end="")
+        sys.stdout.writelines([text() + "\n"] if text else pieces())
         return
     ending = path.suffix.lower()
     if ending in IMAGE_ENDINGS:
@@ -29,7 +33,13 @@ def emit(
 
         write_files({path: image_bytes(figure(), ending)})
     elif ending == ".csv":
-        write_files({path: as_csv()})
+        write_files(
+            {
+                path: lambda stream: stream.writelines(
+                    piece.encode(errors="replace") for piece in pieces()
+                )
+            }
+        )
     else:
         raise InputError(f"{path}: must end in .csv, {', '.join(IMAGE_ENDINGS)}")
     print(f"wrote {path}")

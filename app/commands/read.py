@@ -27,9 +27,6 @@ def run(arguments: argparse.Namespace) -> int:
     if output and output.suffix.lower() != ".csv":
         raise InputError(f"{output}: must end in .csv")
     sweeps = read_from_arguments(arguments)
-    sources = {sweep.origin.rpartition(":")[0] for sweep in sweeps}
-    if output and output.resolve() in {Path(source).resolve() for source in sources}:
-        raise InputError(f"{output}: is one of the files read, and would be overwritten")
     print(_summary(sweeps))
     if output:
         write_files({output: clean_csv(sweeps)})

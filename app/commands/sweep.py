@@ -10,7 +10,6 @@ import numpy as np
 
 from ..reference.base.arrays import Array
 from ..reference.base.errors import InputError, suggestion
-from ..reference.base.tables import csv_table
 from ..reference.base.units import MOST_POINTS, parse_values
 from ..reference.cards.card import Card
 from ..simulate.foreign.device import device_of
@@ -19,6 +18,7 @@ from .options import CARD_HELP, Commands, add_set_option, note, warn
 from .output import emit
 
 AXES = {"vd": "V", "vg": "V", "vs": "V", "vb": "V", "temp": "°C"}
+_POINTS_AT_ONCE = 500_000
 
 
 def register(commands: Commands) -> None:
@@ -37,7 +37,11 @@ def add_sweep_arguments(parser: argparse.ArgumentParser, show: str) -> None:
     parser._negative_number_matcher = re.compile(r"-[\d.]")
     parser.add_argument("source", metavar="CARD", help=CARD_HELP)
     for name, unit in AXES.items():
-        parser.add_argument(f"--{name}", metavar="VALUES", help=f"in {unit}")
+        parser.add_argument(
+            f"--{name}",
+            metavar="VALUES",
+            help=f"in {unit}" + ", or such as 300K" * (name == "temp"),
+        )
     parser.add_argument(
         "--bias",
         nargs="+",
@@ -77,7 +81,11 @@ def bias_grid(arguments: argparse.Namespace, card: Card) -> dict[str, Array]:
         raise InputError(f"the sweep has more than {MOST_POINTS:,} points; use larger steps")
     order = sorted(axes, key=lambda name: len(axes[name]))
     return dict(
-        zip(order, np.meshgrid(*(axes[name] for name in order), indexing="ij"), strict=True)
+        zip(
+            order,
+            np.meshgrid(*(axes[name] for name in order), indexing="ij", copy=False),
+            strict=True,
+        )
     )
 
 
@@ -94,15 +102,23 @@ def bias_columns(card: Card, grid: dict[str, Array]) -> dict[str, Array]:
 def run(arguments: argparse.Namespace) -> int:
     [card] = named_devices([arguments.source], arguments)
     note(foreign_notes(card))
-    device = device_of(card, lambda message: warn([message]))
+    remarks = dict[str, str]()
+    # Each block of a long sweep has its own extreme, and one of each kind is enough.
+    device = device_of(card, lambda message: remarks.update({message.partition(" = ")[0]: message}))
     warn(device.advice)
     grid = bias_grid(arguments, card)
-    results = device.dc(**grid).select(shown(arguments, card))
+    shape, results = grid["temp"].shape, dict[str, Array]()
+    for start in range(0, math.prod(shape), _POINTS_AT_ONCE):
+        block = slice(start, start + _POINTS_AT_ONCE)
+        point = device.dc(**{name: values.flat[block] for name, values in grid.items()})
+        for name, values in point.select(shown(arguments, card)).items():
+            results.setdefault(name, np.empty(shape)).flat[block] = values
+    warn(remarks.values())
 
     def figure() -> Any:
         from ..plotting.plots import sweep_figure
 
         return sweep_figure(f"{card.name} ({card.type})", grid, results)
 
-    emit(arguments.output, lambda: csv_table(bias_columns(card, grid) | results), figure)
+    emit(arguments.output, bias_columns(card, grid) | results, figure)
     return 0

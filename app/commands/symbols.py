@@ -3,9 +3,21 @@
 import argparse
 from pathlib import Path, PurePath
 
+from ..codegen.library import check_names
+from ..codegen.scaling import parse_scale, stated_scale
 from ..codegen.schematic.symbols import symbol_texts
-from ..reference.base.files import write_files
-from .options import CARD_HELP, Commands, add_set_option, changed_cards, note, warn
+from ..reference.base.files import read_text, write_files
+from ..reference.base.units import format_number
+from ..validate.comparison.netlists import SIZE_LIMIT
+from .options import (
+    CARD_HELP,
+    Commands,
+    add_force_option,
+    add_set_option,
+    changed_cards,
+    note,
+    warn,
+)
 
 _ENDINGS = {"verilog-a": "lib", "subcircuit": "sub", "native": "native.sub"}
 _COMPATIBILITY = (
@@ -22,7 +34,13 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("cards", nargs="+", metavar="CARD", help=CARD_HELP)
     parser.add_argument("-o", "--output", type=Path, default=Path("out"), metavar="FOLDER")
+    add_force_option(parser)
     add_set_option(parser)
+    parser.add_argument(
+        "--scale",
+        metavar="UNIT",
+        help="of the sizes, as for generate (default: that of the form, if it exists)",
+    )
     parser.add_argument(
         "--form",
         choices=tuple(_ENDINGS),
@@ -42,7 +60,11 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     cards, ending = changed_cards(arguments.cards, arguments.set), _ENDINGS[arguments.form]
     netlists = arguments.netlists or arguments.output.resolve()
-    texts = symbol_texts(cards, netlists, ending)
+    texts = {}
+    check_names(cards)
+    for card in cards:
+        form = arguments.output / netlists / f"{card.name}.{ending}"
+        texts |= symbol_texts([card], netlists, ending, _scale(arguments.scale, form))
     write_files({arguments.output / name: text for name, text in texts.items()})
     for name in texts:
         print(f"wrote {arguments.output / name}")
@@ -55,3 +77,11 @@ def run(arguments: argparse.Namespace) -> int:
         if path.is_absolute() and not path.exists()
     )
     return 0
+
+
+def _scale(given: str | None, form: Path) -> float:
+    stated = stated_scale(read_text(form, SIZE_LIMIT)) if form.is_file() else None
+    scale = stated if given is None and stated else parse_scale(given)
+    if stated and stated != scale:
+        warn([f"{form} takes its sizes in units of {format_number(stated)} m, not of {given}"])
+    return scale

@@ -23,9 +23,11 @@ from .options import (
     add_range_option,
     add_report_options,
     add_set_option,
+    add_timeout_option,
     add_worker_options,
     changed_cards,
     note,
+    parse_timeout,
     report_files,
     with_settings,
 )
@@ -71,9 +73,7 @@ def register(commands: Commands) -> None:
         default="auto",
         help="what runs the Verilog-A (default: ngspice if it has OSDI, else VACASK)",
     )
-    parser.add_argument(
-        "--timeout", type=float, default=300, metavar="SECONDS", help="for each simulator run"
-    )
+    add_timeout_option(parser)
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     add_worker_options(parser)
     parser.set_defaults(run=run)
@@ -85,8 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
             what = f"{outcome.card} ({outcome.variant}), {outcome.form} in {outcome.simulator}"
             print(f"[{done}/{total}] {what}", file=sys.stderr, flush=True)
 
-    if not 0 < arguments.timeout < 1e6:
-        raise InputError("--timeout must be between 0 and a million seconds")
+    arguments.timeout = parse_timeout(arguments.timeout)
     if arguments.netlists and not arguments.cards:
         cards = with_settings(cards_in(arguments.netlists), arguments.set)
     else:

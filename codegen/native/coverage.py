@@ -51,6 +51,12 @@ class Coverage:
         spans = (f"{n}={format_number(a)}:{format_number(b)}" for n, (a, b) in stated.items())
         return " ".join([*spans, f"{_SUPPLY}={format_number(self.supply)}"])
 
+    def host(self, card: Card) -> Card:
+        """`card`, with any part that its own size lacks and that the range has."""
+        shares = {n.removesuffix("/l"): span[0] for n, span in self.sizes.items() if n[-2:] == "/l"}
+        lacking = {n: share * card.values["l"] for n, share in shares.items() if not card.values[n]}
+        return card.updated(lacking) if lacking else card
+
     @classmethod
     def parse(cls, text: str) -> "Coverage":
         """The reverse of `str`."""
@@ -142,6 +148,7 @@ def coverage_of(card: Card, ranges: Ranges | None = None) -> Coverage:
         raise InputError(f"--range supply={format_number(supply)} is not from 0.2 to 100 V")
     celsius = _celsius(given.pop(_TEMP, card.temperatures))
     stated = dict(_span(card, name, value) for name, value in given.items())
+    card = card.updated({n: span[0] for n, span in stated.items() if not card.values[n]})
     spans = {**_usual_sizes(card, stated), **stated}
     sizes = {"l": spans.pop("l")} if "l" in spans else {}
     for name in arrangements_of(card)[0].shares:

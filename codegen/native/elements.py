@@ -64,6 +64,7 @@ class NativeForm:
         draws: Draws = FIXED,
         response: Response | None = None,
     ) -> None:
+        card = table.coverage.host(card)
         self._tracer, self._card, self._draws = PlainTracer(), card, draws
         self._wanted: dict[Node, str] = {}
         self._instance = {

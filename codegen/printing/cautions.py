@@ -13,13 +13,17 @@ WRONG_IN = {
     "sub": ("disto", "pz", "sp noise with KLU"),
     "native": ("disto",),
 }
+_NOISE_TOTAL = (
+    " A device's own integrated noise, onoise_total_NAME, is wrong too: add up those of its "
+    "sources. The circuit's total is right."
+)
 
 
 def caution(form: str) -> str:
     return (
         f"In ngspice this form is WRONG, with no warning, in: {', '.join(WRONG_IN[form])}. "
         "See the table of analyses in the manual's page on circuits."
-    )
+    ) + _NOISE_TOTAL * (form == "lib")
 
 
 def identity(card: Card, form: str, draws: Draws) -> int:

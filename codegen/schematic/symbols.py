@@ -9,6 +9,7 @@ from ...reference.base.units import format_number
 from ...reference.cards.card import Card
 from ..library import check_devices, check_names
 from ..printing.layout import loadable, render
+from ..scaling import in_unit
 from .drawing import Pin, Point, drawing_of
 
 __all__ = ["kicad_symbol", "symbol_texts", "xschem_symbol"]
@@ -18,27 +19,30 @@ _XSCHEM_ATTRIBUTES = ("name", "pinlist", "symname", "schname", "format", "spice_
 _SIZES = ("w", "l")
 
 
-def symbol_texts(cards: Sequence[Card], netlists: PurePath, ending: str) -> dict[str, str]:
+def symbol_texts(
+    cards: Sequence[Card], netlists: PurePath, ending: str, scale: float = 1.0
+) -> dict[str, str]:
     """Every symbol by file name. KiCad's include NAME.`ending` from the folder `netlists`."""
     check_names(cards)
     texts = {}
     for card in cards:
         check_devices(card)
-        texts[f"{card.name}.sym"] = xschem_symbol(card)
-        texts[f"{card.name}.kicad_sym"] = kicad_symbol(card, netlists / f"{card.name}.{ending}")
+        texts[f"{card.name}.sym"] = xschem_symbol(card, scale)
+        form = netlists / f"{card.name}.{ending}"
+        texts[f"{card.name}.kicad_sym"] = kicad_symbol(card, form, scale)
     return texts
 
 
-def xschem_symbol(card: Card) -> str:
-    defaults = _defaults(card)
+def xschem_symbol(card: Card, scale: float = 1.0) -> str:
+    defaults = _defaults(card, scale)
     for name in defaults.keys() & _XSCHEM_ATTRIBUTES:
         raise InputError(f"{card.name}: xschem reserves {name!r}; rename that parameter")
     drawing = drawing_of(card)
     return render("xschem.sym.j2", card=card, drawing=drawing, values=defaults, shown=_shown(card))
 
 
-def kicad_symbol(card: Card, netlist: PurePath) -> str:
-    defaults = _defaults(card)
+def kicad_symbol(card: Card, netlist: PurePath, scale: float = 1.0) -> str:
+    defaults = _defaults(card, scale)
     return render(
         "kicad.kicad_sym.j2",
         card=card,
@@ -50,9 +54,9 @@ def kicad_symbol(card: Card, netlist: PurePath) -> str:
     )
 
 
-def _defaults(card: Card) -> dict[str, str]:
-    declared = card.model.declared
-    return {n: format_number(value) for n, value in card.values.items() if declared[n].instance}
+def _defaults(card: Card, scale: float = 1.0) -> dict[str, str]:
+    own = (p for p in card.model.declared.values() if p.instance)
+    return {p.name: format_number(in_unit(card.values[p.name], p.unit, scale)) for p in own}
 
 
 def _shown(card: Card) -> list[str]:

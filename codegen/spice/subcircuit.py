@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ...reference.base.units import format_number
 from ...reference.cards.card import Card
+from ...reference.language.network import GROUND
 from ...reference.solving.small_signal import CAPACITANCES, CONDUCTANCES
 from ..printing.draws import Drawn, as_draws
 from ..printing.layout import render
@@ -40,6 +41,7 @@ class Element:
     value: str = ""
     note: str = ""
     exponent: str = ""
+    ends: str = ""  # the nodes that its current flows between
 
 
 @dataclass
@@ -83,7 +85,8 @@ def subcircuit(card: Card, header: str, drawn: Drawn) -> str:
         uses_softplus=any(node.op == "softplus" for node in nodes),
         internal=[node.name for node in program.nodes],
         # A branch's node has no conductance of its own, and ngspice would pivot on a fading one.
-        unaided=["b", *(node.name for node in program.nodes if node.is_state)],
+        unaided=["b", GROUND, *(node.name for node in program.nodes if node.is_state)],
+        states=[node.name for node in program.nodes if node.is_state],
         charged_through=_feeding_terminals(program),
         outputs=[item.label for item in program.of_kind("output")],
         conductances=CONDUCTANCES,
@@ -112,10 +115,12 @@ def _kept_finite(text: str, node: Node, drawn: Mapping[str, str]) -> str:
 def _sources(program: Program, polarity: int) -> list[Contribution]:
     """Contributions as the elements take them: signed, scaled, and one charge for each branch.
 
-    A charge whose value does not depend on the bias is a plain capacitor of that many farads.
+    A charge whose value does not depend on the bias is a plain capacitor of that many farads. At an
+    internal node it stays a charge, since with `uic` a capacitor would start that node at 0 V.
     """
     graph = program.graph
     multiplier = graph.leaf("param", "m", Level.INSTANCE)
+    settling = {node.name for node in program.nodes if not node.is_state}
     merged: dict[object, Contribution] = {}
     for index, item in enumerate(program.contributions):
         plus, minus = (item.plus, item.minus)[::polarity]
@@ -123,7 +128,9 @@ def _sources(program: Program, polarity: int) -> list[Contribution]:
         value, label = graph.apply("mul", multiplier, item.value), item.label
         if item.kind == "noise":
             value = _amplitude(graph, value)
-        elif coefficient := _linear_coefficient(item.value, plus, minus):
+        elif (coefficient := _linear_coefficient(item.value, plus, minus)) and not (
+            item.kind == "charge" and settling & {plus, minus}
+        ):
             value, label = graph.apply("mul", multiplier, coefficient), "linear"
         elif item.kind == "charge":
             key, value = (
@@ -215,7 +222,9 @@ def _groups(program: Program, plan: Hoisted) -> list[Group]:
         name = item.label if item.kind == "output" else name
         exponent = fixed.text(item.exponent) if item.exponent else ""
         value = (fixed if is_linear else varying).text(item.value, SUM)
-        element = Element(name, item.plus, item.minus, value, exponent=exponent)
+        element = Element(
+            name, item.plus, item.minus, value, "", exponent, " ".join(program.ends(item))
+        )
         add(text_of(item.guard), f"linear {item.kind}" if is_linear else item.kind, element)
         if item.kind == "current":
             flows.append(

@@ -6,6 +6,7 @@ from itertools import groupby
 from operator import or_
 
 from ...reference.cards.card import Card
+from ...reference.language.network import GROUND
 from ...reference.language.values import Value
 from ...reference.solving import small_signal
 from ...reference.solving.dual import Dual, slopes_of, value_of
@@ -31,11 +32,15 @@ def add_small_signal_outputs(recording: Recording | Program) -> None:
     multiplier = tracer.symbol(program.graph.leaf("param", "m", Level.INSTANCE))
     first_output = len(tracer.graph.nodes)
     places = [*program.model.terminals, *(node.name for node in program.nodes)]
+    ends = {end for item in program.contributions if item.plus for end in program.ends(item)}
     any_exists = _any_exists(program, tracer) if _is_usually_lumped(program) else None
-    rows: Rows = {place: {} for place in places}
-    currents = {place: _total(program, tracer, "current", place) for place in places}
-    charges = {place: _total(program, tracer, "charge", place) for place in places if place != "b"}
-    charges["b"] = _name(-sum(charges.values()), "charge_b")
+    rows: Rows = {place: {} for place in (*places, *({GROUND} & ends))}
+    currents = {place: _total(program, tracer, "current", place) for place in rows}
+    is_closed = GROUND not in rows  # so that the body has what the others lack
+    own = (place for place in rows if place != "b" or not is_closed)
+    charges = {place: _total(program, tracer, "charge", place) for place in own}
+    if is_closed:
+        charges["b"] = _name(-sum(charges.values()), "charge_b")
     _describe(tracer, first_output, "The current that leaves each node, and the charge on it.")
     for place, charge in charges.items():
         for moved in (other for other in places if other != place):
@@ -47,6 +52,7 @@ def add_small_signal_outputs(recording: Recording | Program) -> None:
     _describe(tracer, first_output, "Their derivatives: g_p_q = dIp/dVq and c_p_q = dQp/dVq.")
     merged = _merged(program, rows) if any_exists is not None else {}
     _eliminate_internal_nodes(program, tracer, rows)
+    rows.pop(GROUND, None)
 
     def add(name: str, value: Value, unit: str, description: str) -> None:
         scaled = tracer.number(multiplier * value)
@@ -134,16 +140,16 @@ def _total(program: Program, tracer: Tracer, kind: str, place: str) -> Symbol:
     """The current that leaves `place`, or the charge on it."""
 
     zero = total = tracer.symbol(tracer.graph.const(0))
-    meeting = (item for item in program.of_kind(kind) if place in (item.plus, item.minus))
+    meeting = (item for item in program.of_kind(kind) if place in program.ends(item))
     for guard, items in groupby(meeting, lambda item: item.guard):
         first, *others = items
         value = tracer.symbol(first.value)
         for item in others:
-            same_way = (item.plus == place) == (first.plus == place)
+            same_way = (program.ends(item)[0] == place) == (program.ends(first)[0] == place)
             value += tracer.symbol(item.value) * (1 if same_way else -1)
         for condition in reversed(guard):
             value = tracer.apply("select", tracer.symbol(condition), value, zero)
-        total = total + value if place == first.plus else total - value
+        total = total + value if place == program.ends(first)[0] else total - value
     return _name(total, f"{kind}_{place}")
 
 

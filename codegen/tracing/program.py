@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...reference.language.model import Model
+from ...reference.language.network import grounder
 from .graph import Graph, Node
 
 __all__ = [
@@ -71,6 +72,12 @@ class Program:
 
     def of_kind(self, kind: str) -> list[Contribution]:
         return [item for item in self.contributions if item.kind == kind]
+
+    def ends(self, item: Contribution) -> tuple[str, str]:
+        """The nodes between which a netlist puts it. One may be ground."""
+        states = [node.name for node in self.nodes if node.is_state]
+        branches = ((each.plus, each.minus) for each in self.contributions if each.plus)
+        return grounder(states, branches)(item.plus, item.minus)
 
     def roots(self) -> list[tuple[Node, Guard]]:
         """Every node that is used directly, with the conditions under which it is."""

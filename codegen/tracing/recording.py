@@ -41,9 +41,9 @@ class Recording(Network):
         self.program.nodes.append(InternalNode(name, self._fixed(only_if), otherwise, is_state))
         return name
 
-    def voltage(self, plus: str, minus: str) -> Value:
-        self._check_nodes(plus, minus)
+    def voltage(self, plus: str, minus: str | None = None) -> Value:
         reference = self.program.model.terminals[-1]
+        self._check_nodes(plus, minus := minus or reference)
         if plus == minus:
             return 0.0
         if self.as_module and minus != reference:

@@ -24,9 +24,25 @@ def economised(program: Program, spares_powers: bool = True) -> Program:
             return graph.apply("mul", args[0], _reciprocal(graph, args[1]))
         if node.op == "pow" and spares_powers and node in varying and args[1].op == "const":
             return _by_squares(graph, args[0], args[1].data)
-        return None
+        return _past_false_rules(graph, node, args)
 
     return rewritten(program, rule)
+
+
+def _past_false_rules(graph: Graph, node: Node, args: list[Node]) -> Node | None:
+    """OpenVAF takes sqrt(x*x) and atan(tan(x)) for x."""
+    if node.op == "sqrt":
+        return _root(graph, args[0])
+    if node.op == "atan" and args[0].op == "tan":
+        sine, cosine = (graph.apply(op, *args[0].args) for op in ("sin", "cos"))
+        return graph.apply("atan", graph.apply("div", sine, cosine))
+    return None
+
+
+def _root(graph: Graph, square: Node) -> Node:
+    is_product = square.op == "mul" and square.args[0] is square.args[1]
+    is_square = is_product or (square.op == "pow" and square.args[1].equals(2))
+    return graph.apply("abs", square.args[0]) if is_square else graph.apply("sqrt", square)
 
 
 def bias_dependent(nodes: list[Node]) -> set[Node]:
@@ -49,7 +65,7 @@ def _by_squares(graph: Graph, base: Node, exponent: float) -> Node | None:
     for times in range(1, 5):
         if exponent in (2.0**times, 0.5**times):
             for _ in range(times):
-                base = graph.apply("mul", base, base) if exponent > 1 else graph.apply("sqrt", base)
+                base = graph.apply("mul", base, base) if exponent > 1 else _root(graph, base)
             return base
     return None
 

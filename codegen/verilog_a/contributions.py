@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...reference.language.network import GROUND
 from ..printing.printer import PRODUCT, Printer
 from ..tracing.passes import Scope
 from ..tracing.program import Contribution, Guard, Program
@@ -55,7 +56,10 @@ def contributions(
             yield Statement(((node.exists, False),), text, "Nodes that are not needed collapse.")
     for kind, comment in _COMMENTS.items():
         for item in program.of_kind(kind):
-            text = f"I({item.plus}, {item.minus}) <+ {_source(item, printer)};"
+            ends = program.ends(item)
+            sign = "-" * (ends[0] == GROUND and kind != "noise")
+            nodes = ", ".join(end for end in ends if end != GROUND)
+            text = f"I({nodes}) <+ {sign}{_source(item, printer)};"
             yield Statement(_scope(item.guard), text, comment)
 
 

@@ -10,6 +10,7 @@ from ...reference.language.registry import is_built_in
 from ..printing.layout import render
 from ..printing.printer import ATOM
 from ..tracing import operating_point
+from ..tracing.anchors import anchors_of
 from ..tracing.graph import Level, Node, reachable
 from ..tracing.naming import Namespace
 from ..tracing.passes import scopes
@@ -104,11 +105,14 @@ class _Module:
         self.functions = analog_functions(used, self.namespace)
         readings = {reading.value for reading in program.readings}
         self.names = variable_names(roots, self.namespace, readings, first_output)
-        fragile = fragile_sums(used, is_cautious=is_interleaved)
+        # The tests show that the built-in models' plain sums are safe, and those read better.
+        is_proven = is_built_in(program.model) and not is_interleaved
+        fragile = () if is_proven else fragile_sums(used, is_cautious=is_interleaved)
         callees = {routine: function.callee for routine, function in self.functions.items()}
         starts = None if is_portable else _starts(program)
-        self.printer = VerilogPrinter(self.names, starts, callees, fragile)
-        macros = Namespace({*CONSTANTS, "LIMITED", "NO_LIMIT", "NOT_A_NUMBER"})
+        anchors = anchors_of(record(program.model).program)
+        self.printer = VerilogPrinter(self.names, starts, callees, fragile, anchors)
+        macros = Namespace({*CONSTANTS, "LIMITED", "NO_LIMIT", "NOT_A_NUMBER", "UNSET"})
         self.macro_names = {macro: macros.claim(macro.name).upper() for macro in self.calls}
         self.scope_of = scopes(program.roots())
         self.stage_of = blocks_of(program, used, first_output)

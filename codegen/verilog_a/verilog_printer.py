@@ -52,7 +52,7 @@ def real_literal(number: float) -> str:
 class VerilogPrinter(Printer):
     """`starts` holds the voltage that a cold start assumes for a node, if it is not 0 V.
 
-    Without it, no voltage is limited.
+    Without it, no voltage is limited. `anchors` holds where each internal node starts with `uic`.
     """
 
     functions: ClassVar[dict[str, str]] = Printer.functions | {"tanh": "quick_tanh"}
@@ -63,11 +63,13 @@ class VerilogPrinter(Printer):
         starts: Mapping[str, float] | None,
         callees: Mapping[Routine, Callee] | None = None,
         fragile: Collection[Node] = (),
+        anchors: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__(names)
         self.starts = starts
         self.callees = callees or {}
         self.fragile = fragile
+        self.anchors = anchors or {}
 
     def leaf(self, node: Node) -> str:
         match node.op:
@@ -80,7 +82,9 @@ class VerilogPrinter(Printer):
             case "probe":
                 assert self.starts is not None
                 start = real_literal(self.starts.get(node.data[0], 0))
-                return "`LIMITED(V({}, {}), {})".format(*node.data, start)
+                anchor = self.anchors.get(node.data[0])
+                shift = f"`UNSET({node.data[0]}, {anchor})" if anchor else "0.0"
+                return "`LIMITED(V({}, {}), {}, {})".format(*node.data, start, shift)
         return _SPELLINGS.get(node.data) or real_literal(node.data)
 
     def spelt(self, node: Node) -> tuple[str, int]:

@@ -1,6 +1,6 @@
 """Which sweeps belong together, and what to call them."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from pathlib import PurePath
 from typing import TypeVar
 
@@ -94,3 +94,14 @@ def transfer_curves(sweeps: Sequence[Sweep], vds: float = LINEAR_DRAIN) -> list[
         nearest = min((drains[index] for index in group), key=lambda drain: abs(drain - vds))
         chosen += [index for index in group if drains[index] == nearest]
     return chosen
+
+
+def width_is_lost(declared: Collection[str], stated: Collection[str]) -> str:
+    """Why a W cannot be used, if the model has none and would be left at its default size."""
+    own = [name for name in _LENGTHS if name in declared and name not in ("l", *USUAL_SIZES)]
+    if not own or "w" in declared or any(name in stated for name in own):
+        return ""
+    return (
+        f"states W, but the model has no w and is sized by {own[0]}; state that too, as in "
+        f"--geometry {own[0]}=2u, or take a model of a straight gate"
+    )

@@ -12,7 +12,7 @@ from ...reference.base.units import format_number
 from ...reference.cards.card import Card
 from ...reference.language.recipe import Needs, Survey
 from .derived import holds_ionisation, ionisation_of
-from .grouping import SIZES, USUAL_SIZES, device_key, device_label, grouped, size_key
+from .grouping import SIZES, USUAL_SIZES, device_key, device_label, grouped, size_key, width_is_lost
 from .regions import turns_up
 from .selection import drive, leakage_of, wiring_resistances
 from .sweep import IONISATION, Sweep
@@ -38,6 +38,8 @@ def completed(card: Card, sweeps: Sequence[Sweep]) -> list[Sweep]:
     for sweep in sweeps:
         if set(sweep.voltages) != set(card.model.terminals):
             raise InputError(f"{sweep.origin}: has other terminals than {card.model.name}")
+        if "w" in sweep.geometry and (cause := width_is_lost(declared, sweep.geometry)):
+            raise InputError(f"{sweep.origin}: {cause}")
         if sweep.polarity != card.polarity:
             raise InputError(
                 f"{sweep.origin}: is of {_type(sweep.polarity)}, but the card is {card.type}; "
@@ -57,12 +59,24 @@ def adapted(card: Card, sweeps: Sequence[Sweep]) -> tuple[Card, list[str]]:
         (length for length in widths if length < _NEAR_SHORTEST * min(widths)),
         key=lambda length: (-widths[length], length),
     )
-    shortest = max((s for s in sized if length_of(s) == usual_length), key=_finger_width)
+    # Among equals, one with every part: a graded device rather than the uniform one beside it.
+    shortest = max(
+        (sweep for sweep in sized if length_of(sweep) == usual_length),
+        key=lambda sweep: (_finger_width(sweep), bool(sweep.geometry.get("lld"))),
+    )
     size = {
         n: v for n, v in shortest.geometry.items() if n in SIZES and n not in ("m", "inner_drain")
     }
     usual = _UNKNOWN_SIZE if card.model.is_mosfet and "w" in card.values else {}
-    implied = usual | size | {"tnom": nominal_temperature(sweeps)}
+    implied = usual | size
+    if tnom := card.model.declared.get("tnom"):
+        coldest = min(sweeps, key=lambda sweep: sweep.temp)
+        if coldest.temp < tnom.low:
+            raise InputError(
+                f"{coldest.origin}: was measured at {coldest.temp:.5g} °C, but {card.model.name} "
+                f"means nothing below {tnom.low:g} °C; leave the colder measurements out"
+            )
+        implied["tnom"] = min(nominal_temperature(sweeps), tnom.high)
     changes = {n: v for n, v in implied.items() if n in card.values and n not in card.given}
     card = card.updated({**changes, "type": "nmos" if sweeps[0].polarity > 0 else "pmos"})
     return card, data_notes(card, sweeps)

@@ -13,7 +13,7 @@ from ..measured.repeats import with_repeats
 from ..measured.spectrum import Spectrum
 from ..measured.sweep import Sweep
 from .assembly import Assembly
-from .folders import FolderSettings, in_folder_names
+from .folders import SETTINGS_NAME, FolderSettings, in_folder_names
 from .formats import find_files, read_tables
 from .headings import Vocabulary
 from .selection import Selection
@@ -70,6 +70,7 @@ def read_measurements(
     columns = {str(name).lower(): meaning for name, meaning in (columns or {}).items()}
     words.with_columns(columns)
     settings, unused = FolderSettings(words), list(columns)
+    named_in_settings: dict[str, bool] = {}  # columns, and whether a file has each
     sweeps, spectra, faults = list[Sweep](), list[Spectrum](), list[InputError]()
     for path, is_named in find_files(paths, notes).items():
         notes.file = str(path)
@@ -107,6 +108,18 @@ def read_measurements(
             else:
                 faults.append(error)
         unused = [name for name in unused if not renamed.renames.was_used(name)]
+        named_in_settings |= {
+            name: named_in_settings.get(name, False) or renamed.renames.was_used(name)
+            for name in own.columns
+        }
+    settings.warn_of_idle_tables(notes)
+    notes.file = SETTINGS_NAME
+    for name in (name for name, was_used in named_in_settings.items() if not was_used):
+        notes.warn(f"no file has the column {name!r} that it names")
+    for name, value in given.items():
+        if isinstance(value, str) and "," in value:
+            notes.file = f"{name}={value}"
+            notes.warn("the comma is taken as a decimal mark, as only one value can be given")
     if faults and not (sweeps or spectra):
         raise faults[0]
     unread = [str(fault) for fault in faults]

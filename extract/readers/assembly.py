@@ -13,12 +13,14 @@ from .devices import describe_device, identity_of, repeats_in, split_devices
 from .facts import Facts, gather_facts
 from .folders import InFolders
 from .headings import Vocabulary
+from .names import capacitance_in_name
 from .potentials import terminal_voltages
 from .selection import Selection, check_labels, check_steps, only_rows
 from .signs import check_source, with_real_signs
-from .statements import Stated, capacitance_in_name
+from .statements import Stated
 from .table import DIODES, MOST_SWEEPS, OXIDE, SWEEP, Notes, Table
 
+_ACROSS = ("v", "d", "s"), ("v", "s", "d")
 _LARGEST = {"i": (100.0, "A", "Id (mA)"), "c": (1e-5, "F", "Cgg (pF)")}
 
 
@@ -37,6 +39,7 @@ class Assembly:
         kept = [each for table in tables if (each := self._chosen(table, named, folders))]
         check_steps([table for table, _ in kept], self.notes)
         states_source = any(q[:2] == ("v", "s") and not q.other for _, facts in kept for q in facts)
+        is_across = any(q[:3] in _ACROSS for _, facts in kept for q in facts)
         for table, facts in kept:
             found += self._of_table(table, facts)
             if len(found) > MOST_SWEEPS:
@@ -50,7 +53,7 @@ class Assembly:
                 devices.setdefault(device, []).append(index)
         for indices in devices.values():
             if not states_source:
-                check_source([found[index] for index in indices])
+                check_source([found[index] for index in indices], is_across)
             signed = with_real_signs([found[index] for index in indices], self.notes)
             for index, sweep in zip(indices, signed, strict=True):
                 found[index] = sweep

@@ -10,10 +10,12 @@ from .headings import Unit, Vocabulary
 from .naming import SKIP, from_simulator
 from .statements import Stated, take_statements
 from .status import joined_cells
-from .table import READINGS, REPEAT, TEMP, Quantity
+from .table import FREQUENCY, READINGS, REPEAT, TEMP, Quantity
 
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]+(e[-+]?\d+)?\s*", re.I)
 _GROUP = re.compile(r"(.*?)\s*(?:\((\d{1,4})\)|\.(\d{1,4}))")
+_OF_A_NODE = re.compile(r"-?[vi]\w?\(([\w.:#,@+-]+)\)", re.I)
+_LIKE_A_UNIT = re.compile(r"\w?[AV]|(?i:[munp][av]|\w*(?:amp|volt)\w*|x?[\d.]+e-?\d+\w*)")
 _MAGNITUDE = re.compile(r"\s*abs[ _(]*", re.I)
 
 
@@ -41,7 +43,11 @@ def column_of(text: str, words: Vocabulary, strict: bool = True, position: int =
     meaning = words.renames.meaning(text, position)
     if meaning in (SKIP, REPEAT):
         return Column(REPEAT if meaning == REPEAT else text, is_skipped=meaning == SKIP)
+    if meaning and FREQUENCY.fullmatch(name := re.split(r"[(\[]", meaning)[0]):
+        return Column(meaning if FREQUENCY.fullmatch(meaning) else name)
     plain = meaning or from_simulator(text)
+    if meaning and (node := _OF_A_NODE.fullmatch(text)) and not _LIKE_A_UNIT.fullmatch(node[1]):
+        plain = meaning.removesuffix(f"({node[1]})")
     column = _column(plain, words.plain if meaning else words, strict)
     if meaning and not column.quantity:  # what was in brackets is no unit
         column = _column(re.split(r"[(\[]", plain)[0], words.plain, strict)
@@ -105,11 +111,17 @@ class Block:
     cells: list[str] = field(default_factory=list)
     stepped: dict[str, str] = field(default_factory=dict)
     is_computed: bool = False
+    short: dict[int, int] = field(default_factory=dict)  # the first line with each count of cells
+    settings: dict[str, str] = field(default_factory=dict)  # of an application test
+    named: Column | None = None  # what a title says that the nameless columns hold
 
     def add(self, number: int, cells: Sequence[str]) -> None:
         width = len(self.columns)
         if len(cells) > width and cells[width].strip():
             cells = joined_cells(cells)
+        if len(cells) < width and not any(c.kind in READINGS for c in self.columns[len(cells) :]):
+            self.short.setdefault(len(cells), number)
+            cells = [*cells, *[""] * (width - len(cells))]
         if len(cells) != width:
             if len(cells) < width or "".join(cells[width:]).strip():
                 cause = (
@@ -122,8 +134,18 @@ class Block:
 
     def continued(self, line: int, stated: Stated, contradicted: dict[Quantity, int]) -> "Block":
         return Block(
-            self.place, line, self.columns, self.stated | stated, contradicted, self.titles
+            self.place, line, [*self.columns], self.stated | stated, contradicted, self.titles
         )
+
+    def name_readings(self, named: Column) -> None:
+        """Give the columns that only a bias heads the quantity that a title names."""
+        self.named = named
+        self.columns = [
+            replace(column, quantity=named.quantity, unit=named.unit or column.unit)
+            if column.nameless
+            else column
+            for column in self.columns
+        ]
 
     def take_units(self, cells: Sequence[str], words: Vocabulary) -> bool:
         """Use a row of units, if that is what this is."""

@@ -23,6 +23,7 @@ from .table import (
 )
 
 _MOST_TITLE_CHARACTERS = 100_000
+_MOST_IN_BRACKETS = 4
 _LONE_NUMBER = re.compile(r"(?<![=:])[,;|\s][-+.]?\d")
 
 
@@ -52,12 +53,27 @@ def rows_of(place: str, lines: Sequence[str], delimiter: str) -> Iterator[Row]:
         if delimiter == " ":
             yield number, _words_of(line)
         elif '"' not in line:
-            yield number, line.split(delimiter)
+            cells = line.split(delimiter)
+            yield number, _rejoined(cells, delimiter) if "(" in line or "[" in line else cells
         else:
             try:
                 yield number, cells_of(line, delimiter)
             except csv.Error as error:
                 raise InputError(f"{place}:{number}: {error}") from None
+
+
+def _rejoined(cells: list[str], delimiter: str) -> list[str]:
+    """A heading such as S(1,1) or V(d,s) is one cell, although nothing quotes its comma."""
+    joined, open_cells = list[str](), list[str]()
+    for cell in cells[: 4 * MOST_COLUMNS]:
+        open_cells.append(cell)
+        text = delimiter.join(open_cells)
+        if sum(map(text.count, "([")) <= sum(map(text.count, ")]")):
+            joined.append(text)
+            open_cells = []
+        elif len(open_cells) > _MOST_IN_BRACKETS:
+            return cells
+    return cells if open_cells or len(cells) > 4 * MOST_COLUMNS else joined
 
 
 def _words_of(line: str) -> list[str]:
@@ -78,8 +94,7 @@ def _find_delimiter(place: str, lines: list[str], words: Vocabulary) -> str:
     starts = np.cumsum([0, *map(len, lines[: MOST_TITLE_ROWS - 1])])
     top = lines[: np.count_nonzero(starts < _MOST_TITLE_CHARACTERS)]
     for number, delimiter, cells in possible_headers(top, "\t;,| "):
-        if delimiter == " ":
-            cells = _words_of(lines[number - 1])
+        cells = _words_of(lines[number - 1]) if delimiter == " " else _rejoined(cells, delimiter)
         if not is_header(cells[:MOST_COLUMNS], words):
             continue
         below = [line for line in lines[number : number + 20] if line.strip()][:3]

@@ -7,6 +7,7 @@ from ...reference.base.arrays import Array
 from ...reference.base.errors import InputError
 from ...reference.base.number_table import heading_key
 from ...reference.physics.constants import ZERO_CELSIUS
+from ..measured.grouping import width_is_lost
 from .curves import Rows
 from .facts import Facts
 from .headings import Vocabulary
@@ -41,6 +42,8 @@ def describe_device(
             notes.add(f"{name.upper()} is not stated; give it with --{name}")
     if table.per_width and "w" not in geometry:
         raise table.error("the readings are per width, but the model has no W")
+    if Quantity("size", "w") in known and (cause := width_is_lost(words.parameters, geometry)):
+        raise table.error(cause)
     for quantity in known:
         if quantity.kind == "size" and quantity.name not in geometry:
             notes.add(f"{quantity} is not used, as the model has no such parameter")

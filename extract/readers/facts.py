@@ -1,14 +1,20 @@
 """What is known of each row, from the file's name, its header, its columns and the options."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 
 from ...reference.base.arrays import Array
+from ...reference.physics.constants import ZERO_CELSIUS
 from .folders import SETTINGS_NAME, InFolders
 from .headings import Vocabulary
 from .statements import Stated
 from .table import TEMP, Notes, Quantity, Table
+from .unused import hints_in, warning_of
 
 Facts = dict[Quantity, Array]
+_SURELY_KELVIN = 70 - ZERO_CELSIUS  # below this, 10K may as well be a resistor
 
 
 def gather_facts(
@@ -26,7 +32,13 @@ def gather_facts(
     rows = len(table.values)
     facts = dict(table.columns)
     biases = {quantity: value for quantity, value in given.items() if quantity.kind == "v"}
-    in_folders, guessed = folders or ({}, {})
+    in_folders, guessed, folder_names = folders or InFolders({}, {})
+    stem = Path(re.sub(r"\[[^/]*\]$", "", table.place)).stem  # without a sheet's name
+    texts = {
+        "header": (table.remarks, "a title"),
+        "name": (stem, "the file's name"),
+        "guess": (folder_names, "a folder's name"),
+    }
     sources = [("option", biases), ("header", table.stated), ("name", named)]
     sources += [("folder", in_folders), ("guess", guessed)]
     for source, stated in sources:
@@ -55,9 +67,18 @@ def gather_facts(
                 f"wrong, name it like L40nm, or state the size in {SETTINGS_NAME}"
             )
         elif listed and source in ("name", "folder"):
-            notes.add(
-                f"{listed} taken from {'a folder' if source == 'folder' else 'the file'}'s name"
-            )
+            origin = "a folder's name" if source == "folder" else "the file's name"
+            notes.add(f"{listed} taken from {origin}")
+            if str(TEMP) in taken and TEMP not in given and stated[TEMP] < _SURELY_KELVIN:
+                notes.warn(
+                    f"{origin} is taken to say {stated[TEMP] + ZERO_CELSIUS:.4g} kelvin; if its K "
+                    "means a thousand, give --temp"
+                )
+        text, place = texts.get(source, ("", ""))
+        for quantity, seen in hints_in(text, words):
+            known = [*facts, *given, *(named if source == "header" else ())]
+            if not any(_rivals(quantity, other, words) for other in known):
+                notes.warn(warning_of(quantity, seen, place))
     for quantity, value in given.items():
         if quantity.kind != "v":
             if quantity in facts and _differs(quantity, facts[quantity], value):

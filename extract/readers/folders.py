@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,16 +19,17 @@ from .table import TYPE, Notes, Quantity
 __all__ = ["SETTINGS_NAME", "FolderSettings", "InFolders", "Settings", "in_folder_names"]
 
 SETTINGS_NAME = "mosforge.toml"
-_FORMAT, _MOST_BYTES = 1, 1_000_000
+_FORMAT, _MOST_BYTES, _MOST_FILES = 1, 1_000_000, 100_000
 _BARE_SIZE = re.compile(r"(?<![a-z])([wl])[=_ ]?(\d+(?:[.p]\d+)?)(?=x?[wl]\d|[^a-z\d.]|$)", re.I)
 _SIZES = Quantity("size", "w"), Quantity("size", "l")
 
 
 class InFolders(NamedTuple):
-    """`guessed` are sizes with no unit, which are taken as microns."""
+    """`guessed` are sizes with no unit, which are taken as microns. `names` are those read."""
 
     stated: Stated
     guessed: Stated
+    names: str = ""
 
 
 def in_folder_names(
@@ -53,7 +55,8 @@ def in_folder_names(
     if bare and not all(size in bare | stated | in_file_name(path.stem, words) for size in _SIZES):
         notes.add("a folder's name may hold W or L, but has no unit, and is not used")
         bare = {}
-    return InFolders(stated, bare)
+    names = (folder.name for folder in list(whole.parents)[:typed])
+    return InFolders(stated, bare, " / ".join(names))
 
 
 def _bare_sizes(name: str) -> Stated:
@@ -73,12 +76,20 @@ class Settings:
     columns: dict[str, str] = field(default_factory=dict)
 
 
+def _matches(below: Path, pattern: str) -> bool:
+    """`below` is the path from the folder of the settings. "chip3/" means all in that folder."""
+    pattern = pattern.lower().replace("\\", "/")
+    text = below.as_posix() if "/" in pattern else below.name
+    return fnmatchcase(text.lower(), pattern.removeprefix("./") + "*" * pattern.endswith("/"))
+
+
 class FolderSettings:
     """Each mosforge.toml holds for the files below it. Nearer files and later tables win."""
 
     def __init__(self, words: Vocabulary) -> None:
         self._words = words
         self._read: dict[Path, list[tuple[str, Settings]]] = {}
+        self._matched: set[tuple[Path, str]] = set()
 
     def of(self, path: Path, notes: Notes) -> Settings:
         whole, found = Path(os.path.abspath(path)), Settings()  # noqa: PTH100
@@ -86,12 +97,25 @@ class FolderSettings:
             if folder not in self._read:
                 exists = os.path.isfile(folder / SETTINGS_NAME)  # noqa: PTH113, as it never raises
                 self._read[folder] = self._tables(folder / SETTINGS_NAME) if exists else []
-            below = whole.relative_to(folder).as_posix().lower()
             for pattern, own in self._read[folder]:
-                if fnmatchcase(below if "/" in pattern else path.name.lower(), pattern.lower()):
+                if _matches(whole.relative_to(folder), pattern):
+                    self._matched.add((folder, pattern))
                     found = Settings(found.given | own.given, found.columns | own.columns)
                     notes.add(f"read as {os.path.relpath(folder / SETTINGS_NAME)} says")
         return found
+
+    def warn_of_idle_tables(self, notes: Notes) -> None:
+        """One for files that were not asked for this time is not idle."""
+        for folder, tables in self._read.items():
+            idle = [pattern for pattern, _ in tables if (folder, pattern) not in self._matched]
+            files = [p for p in islice(folder.rglob("*"), _MOST_FILES * bool(idle)) if p.is_file()]
+            notes.file = os.path.relpath(folder / SETTINGS_NAME)
+            for pattern in idle:
+                if not any(_matches(path.relative_to(folder), pattern) for path in files):
+                    notes.warn(
+                        f'the table ["{pattern}"] matches no file, and is not used; write a '
+                        'pattern like ["idvg_*.csv"] or ["chip3/*"]'
+                    )
 
     def _tables(self, path: Path) -> list[tuple[str, Settings]]:
         try:

@@ -1,6 +1,7 @@
 """Finding the files in folders, and telling each one's format from its content."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ...reference.base.errors import InputError
 from ...reference.base.files import read_text
+from ...reference.base.safeguards import forget_input, note_input
 from .delimited import read_delimited
 from .easyexpert import easyexpert_delimiter, read_easyexpert
 from .folders import SETTINGS_NAME
@@ -20,6 +22,7 @@ from .workbook import OLD_MARK, ZIP_MARK, read_sheets
 
 MOST_FILES = 20_000
 _CHUNK = 4_000_000
+_THRESHOLDS = re.compile(r",(vth_current_v|vth_gm_v|shift_v)(,|$)")  # as `threshold` writes them
 _DATA_ENDINGS = (".mdm", ".csv", ".tsv", ".xls", ".xlsx", ".xlsm")
 _TEXT_ENDINGS = (".txt", ".dat", ".prn", ".tab", ".plt", ".raw")
 
@@ -59,6 +62,7 @@ def _refuse(error: OSError) -> None:
 
 def read_tables(path: Path, words: Vocabulary, notes: Notes) -> list[Table]:
     place, ending = str(path), path.suffix.lower()
+    note_input(path)
     try:
         size = path.stat().st_size
         if not path.is_file():
@@ -84,6 +88,9 @@ def read_tables(path: Path, words: Vocabulary, notes: Notes) -> list[Table]:
     if max(map(text.count, ",;\t|")) + rows > MOST_CELLS or _has_too_many_words(text):
         raise InputError(f"{path}: has more than the limit of {MOST_CELLS:,} cells")
     lines = text.split("\n")
+    if _THRESHOLDS.search(lines[0]):
+        forget_input(path)
+        raise NotMeasurementError(f"{path}: is a table of thresholds")
     if is_mdm(lines):
         return read_mdm(place, lines, words, notes)
     if is_plt(lines) or is_raw(lines):

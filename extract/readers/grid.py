@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from ...reference.base.errors import InputError
 from ...reference.base.number_table import COMMENT
 from .columns import Block, columns_of, is_header
+from .easyexpert_settings import Record, apply_settings
 from .headings import Vocabulary
 from .naming import naming_hint
 from .pairing import tables_of
@@ -19,6 +20,7 @@ from .table import (
     READINGS,
     Notes,
     NotMeasurementError,
+    Quantity,
     Row,
     Table,
 )
@@ -50,14 +52,45 @@ def read_grid(
         line = grid.blocks[-1].line
         raise InputError(f"{place}:{line}: there are no numbers below these headings")
     apply_footer(grid.blocks, grid.own, grid.titles, notes)
-    return [table for block in grid.blocks for table in tables_of(block, words, notes)]
+    tables = _tables(grid.blocks, words, notes)
+    for table in tables if grid.passed else ():
+        table.remarks += " ; ".join(["", *grid.passed[:200]])
+    return tables
+
+
+def _tables(blocks: Sequence[Block], words: Vocabulary, notes: Notes) -> list[Table]:
+    """A block of other readings, such as the gate's current, is left out if another has ours."""
+    tables, others = list[Table](), list[NotMeasurementError]()
+    drain, source = (Quantity("i", name) for name in "ds")
+    has_drain = any(column.quantity == drain for block in blocks for column in block.columns)
+    for block in blocks:
+        try:
+            if has_drain and block.named and block.named.quantity == source:
+                raise NotMeasurementError
+            found = tables_of(block, words, notes)
+        except NotMeasurementError as error:
+            others.append(error)
+            held = block.named.text if block.named else ", ".join(c.text for c in block.columns)
+            notes.add(f"the block of {held[:60]!r} is not used")
+            continue
+        settings = {f"testparameter.{n.lower()}": [value] for n, value in block.settings.items()}
+        for table in found if settings else ():
+            try:
+                apply_settings(table, Record(settings), words, notes)
+            except InputError as error:
+                raise table.error(str(error)) from None
+        tables += found
+    if not tables:
+        raise others[0]
+    return tables
 
 
 class _Grid:
     """The rows that are not simply the next of a block.
 
     `own` is what is stated right above each block, and `at` the column of the voltage. `unknown`
-    are the headings above the first numbers, if they are not understood.
+    are the headings above the first numbers, if they are not understood, and `passed` the text
+    among the numbers that stated nothing.
     """
 
     def __init__(self, place: str, words: Vocabulary, notes: Notes, joint: str) -> None:
@@ -67,7 +100,9 @@ class _Grid:
         self.titles, self.at, self.is_running = Titles(), 0, False
         self.unknown: Sequence[str] | None = None
         self._above: list[Sequence[str]] = []
+        self._names: Sequence[str] = ()  # the row just above, if it was a title
         self._doubtful: list[Row] = []
+        self.passed: list[str] = []
         self._is_fresh, self._texts = False, 0
 
     def take(self, number: int, cells: Sequence[str]) -> bool:
@@ -75,8 +110,11 @@ class _Grid:
         if len(cells) > MOST_COLUMNS:
             raise InputError(f"has more than the limit of {MOST_COLUMNS:,} columns")
         block = self.blocks[-1] if self.blocks else None
+        names, self._names = self._names, ()
         if is_header(cells, self.words):
             self._begin(number, cells)
+        elif names and self.titles.add_values(number, names, cells, self.words):
+            self._is_fresh = True
         elif not block and self.unknown is None and are_numbers(cells):
             self.unknown = headings_above(self._above, len(cells))
             if self.words.renames.last_position:
@@ -121,6 +159,12 @@ class _Grid:
 
     def _append(self, block: Block) -> None:
         block.stepped = (self.blocks[-1].stepped if self.blocks else {}) | self.titles.stepped
+        last = self.blocks[-1] if self.blocks else None
+        block.settings = self.titles.settings or (last.settings if last else {})
+        # A title holds until another names something, as one above several devices does.
+        named = self.titles.named or (last.named if last else None)
+        if named and any(column.nameless for column in block.columns):
+            block.name_readings(named)
         self.blocks.append(block)
         self.own.append(self.titles.stated)
         self.titles, self._is_fresh, self._doubtful = Titles(), False, []
@@ -136,11 +180,14 @@ class _Grid:
 
     def _title(self, number: int, cells: Sequence[str]) -> None:
         self._texts += 1 + len(set(cells)) // 20
-        self._above = [*self._above[-2:], cells]
-        if self.titles.add(number, cells, self.joint, self.words):
+        self._above, self._names = [*self._above[-2:], cells], cells
+        is_nameless = bool(self.blocks) and any(c.nameless for c in self.blocks[-1].columns)
+        is_stating = self.titles.add(number, cells, self.joint, self.words)
+        if is_stating or (is_nameless and self.titles.named):
             self._is_fresh = True
         elif self.blocks and not COMMENT.match(cells[0]):
             self.notes.add("rows of text among or below the numbers are passed over")
+            self.passed += cells[:20]
             # If more numbers follow, this was a reading with a bad cell.
             if sum(map(bool, cells)) == len(self.blocks[-1].columns) and _is_data(cells):
                 self._doubtful.append((number, cells))

@@ -18,6 +18,7 @@ from .table import (
     BESIDE,
     DIODES,
     DRAIN_NOISE,
+    FREQUENCY,
     GATE_NOISE,
     LIMITED,
     MOST_COLUMNS,
@@ -145,13 +146,16 @@ class Vocabulary:
             heading = self.plain.heading(meaning)
             if name.strip().isdecimal() and not 0 < int(name[-9:]) <= MOST_COLUMNS:
                 raise InputError(f"column {name[:20]}: positions are from 1 to {MOST_COLUMNS:,}")
-            if not heading and meaning not in (SKIP, REPEAT):
+            if not heading and meaning not in (SKIP, REPEAT) and not FREQUENCY.fullmatch(meaning):
                 known = [f"{kind}{t}" for kind in "vi" for t in self.terminals]
                 raise InputError(
                     f"column {name}: {meaning!r} is not understood; write {', '.join(known)}, "
-                    f"temp, a size, a capacitance or {SKIP}, with any sign or unit, as in -id_mA"
+                    f"temp, a size, a capacitance, f, Sid, Svg or {SKIP}, with any sign or unit, "
+                    "as in -id_mA"
                 )
-            with_unit |= {meaning} if heading and heading.unit else set()
+            with_unit |= (
+                {meaning} if (heading and heading.unit) or "hz" in meaning.lower() else set()
+            )
         renamed = copy(self)
         renamed.renames = Renames(meanings, frozenset(with_unit))
         return renamed
@@ -179,6 +183,7 @@ class Vocabulary:
             names |= dict.fromkeys(("i", "current"), Quantity("i", first))
         if self.is_mosfet:
             names |= {"vtgs": names["vgs"], "ids": names["id"], "isd": names["is"]}
+            names["vbg"] = names["vb"]  # a back gate's, and not the body's against the gate
             names |= {f"i{pair}": q for q in DIODES for pair in (f"{q.name}b", f"b{q.name}")}
             names |= dict.fromkeys(("sid", "sids"), DRAIN_NOISE)
             names |= dict.fromkeys(("svg", "svgs"), GATE_NOISE)
@@ -236,6 +241,8 @@ class Vocabulary:
             own = self.unit(quantity, tail[1]) if tail else None
             if tail and unit and own != unit:
                 raise InputError(f"{given[:40]!r} is not a number in the heading's unit")
+            if tail and quantity == TEMP:
+                return WithUnit(parse_number(given, "°C"))
             # A lone m or f is a SPICE suffix, as everywhere else in the project.
             if tail and own and (unit or tail[1] not in ("m", "f")):
                 given, unit = given.removesuffix(tail[0]), own

@@ -37,6 +37,7 @@ def read_workbook(
             continue
         for table in found:
             table.stated = in_file_name(name, words) | table.stated
+            table.remarks = f"{name} ; {table.remarks}"
         if runs:
             run = _run_of(name, runs, list(sheets))
             if run is None:

@@ -12,6 +12,7 @@ from .cells import numbers_of
 from .columns import Block, Column
 from .headings import Unit, Vocabulary, is_polarity
 from .naming import SKIP, naming_hint
+from .sparse import fill_down
 from .status import without_status
 from .summaries import drop_summaries
 from .table import (
@@ -34,6 +35,7 @@ from .table import (
 def tables_of(block: Block, words: Vocabulary, notes: Notes) -> list[Table]:
     """One table for each column of readings."""
     drop_summaries(block, notes)
+    fill_down(block, notes)
     places: dict[Quantity, list[int]] = {}
     for index, column in enumerate(block.columns):
         if column.quantity == TYPE and not any(map(is_polarity, set(block.texts(index)))):
@@ -107,6 +109,7 @@ def tables_of(block: Block, words: Vocabulary, notes: Notes) -> list[Table]:
                 group=column.group or order + 1,
                 stepped=list(block.stepped),
                 temp_has_unit=TEMP in partners and _has_unit(block, partners[TEMP]),
+                remarks=" ; ".join(block.titles[:200]),
             )
             if (marked := limited.get(index)) is not None:
                 table.columns.setdefault(LIMITED, marked.astype(float))

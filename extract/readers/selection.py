@@ -19,6 +19,8 @@ _BOOKKEEPING = re.compile(
     r"(index|idx|no|n|point|pt|row|step|time|t|date|dir|direction)(s|ms|stamp)?"
 )
 _COMPUTED = re.compile(r"sqrt|^(?:abs|log|ln|d?gm|gds|gout|ron|rds|rout|didv|onoff|mobility)")
+_MONITOR = re.compile(r"(?i:leak|monitor|humid)|^I\w*[_ (\[]+[munpfµμ]?A\W*$")
+_SET = re.compile(r"^(?i:v|bias|dose|freq)|[_ (\[]m?V\W*$")
 
 
 class Selection:
@@ -105,6 +107,22 @@ def _is_computed(name: str, texts: list[str], label: NDArray[np.intp], readings:
     return has_digits and bool((steps >= 0).all() or (steps <= 0).all())
 
 
+def _is_monitor(name: str, texts: list[str], twins: NDArray[np.intp]) -> bool:
+    """A current, or any reading that drifts while a sweep goes there and back.
+
+    `twins` are the earlier and the later row of each bias that has two of its values.
+    """
+    try:
+        numbers = [parse_number(text.replace(",", ".")) for text in texts]
+    except InputError:
+        return False
+    if _MONITOR.search(name):
+        return True
+    steps = np.diff(twins[1][np.argsort(twins[0])])
+    is_retraced = np.sum(steps < 0) > 0.7 * len(steps)
+    return bool(is_retraced) and any(n % 1 for n in numbers) and not _SET.search(name)
+
+
 def check_steps(tables: list[Table], notes: Notes) -> None:
     """Refuse curves that were taken at several values of something that we do not know."""
     for name in dict.fromkeys(name for table in tables for name in table.stepped):
@@ -132,7 +150,9 @@ def check_labels(table: Table, conditions: list[Array], notes: Notes) -> None:
             continue
         order = np.lexsort([label, *conditions])
         same = np.all([np.diff(condition[order]) == 0 for condition in conditions], axis=0)
-        if np.count_nonzero(same & (np.diff(label[order]) != 0)) > 0.1 * rows:
+        differs = same & (np.diff(label[order]) != 0)
+        twins = np.sort([order[:-1][differs], order[1:][differs]], axis=0)
+        if differs.sum() > 0.1 * rows and not _is_monitor(name, list(codes), twins):
             separating[name] = list(codes)
         else:
             notes.add(f"the column {name!r} is not used; --where can choose among its values")

@@ -17,9 +17,14 @@ _GIVE_VS = "if it is at the supply, give that and the body's voltage, as in --bi
 _NAMES = {1: "nMOS", -1: "pMOS"}
 
 
-def check_source(sweeps: list[Sweep]) -> None:
-    """Refuse currents that cannot flow if the source, whose voltage is not stated, is at 0 V."""
+def check_source(sweeps: list[Sweep], is_across: bool = False) -> None:
+    """Refuse currents that cannot flow if the source, whose voltage is not stated, is at 0 V.
+
+    A current that sags is no such evidence if the voltage `is_across` the device by its heading,
+    or if the current stops at 0 V.
+    """
     largest = max(float(np.abs(sweep.values).max()) for sweep in sweeps)
+    may_sag = is_across or any(map(_stops_at_zero, sweeps))
     for sweep in sweeps:
         vds, size = np.abs(sweep.voltages["d"] - sweep.voltages["s"]), np.abs(sweep.values)
         leakage = sum(np.abs(np.nan_to_num(sweep.others.get(terminal, 0))) for terminal in "gb")
@@ -27,13 +32,19 @@ def check_source(sweeps: list[Sweep]) -> None:
         low, high = vds.argmin(), vds.argmax()
         if np.any(flows & (vds < _NO_BIAS)):
             evidence = "current flows at Vd = 0"
-        elif sweep.swept == "d" and _only_drain_moves(sweep) and flows[low]:
+        elif sweep.swept == "d" and _only_drain_moves(sweep) and flows[low] and not may_sag:
             if size[high] > 0.5 * size[low]:
                 continue
             evidence = "the current falls as Vd rises"
         else:
             continue
         raise InputError(f"{sweep.origin}: {evidence}, so the source cannot be at 0 V; {_GIVE_VS}")
+
+
+def _stops_at_zero(sweep: Sweep) -> bool:
+    at_zero = np.abs(sweep.values)[np.abs(sweep.voltages["d"] - sweep.voltages["s"]) < _NO_BIAS]
+    peak = np.abs(sweep.values).max()
+    return sweep.swept == "d" and peak > _CONDUCTING and bool(np.any(at_zero < 0.05 * peak))
 
 
 def _only_drain_moves(sweep: Sweep) -> bool:

@@ -16,11 +16,10 @@ from .headings import Vocabulary
 from .potentials import terminal_voltages
 from .selection import Selection, check_labels, only_rows
 from .statements import Stated
-from .table import GATE_NOISE, Notes, Table
+from .table import FREQUENCY, GATE_NOISE, Notes, Table
 
 __all__ = ["spectra_of"]
 
-_FREQUENCY = re.compile(r"(?:f|freq|frequency)(?:[\W_]*(?:in )?([kmg]?)hz)?\W*", re.I)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "G": 1e9, "g": 1e9}
 _LOUDEST = {False: 1e-9, True: 1e-2}  # A²/Hz and V²/Hz; more is an amplitude or in decibels
@@ -75,7 +74,7 @@ def spectra_of(
 def _frequencies(table: Table) -> tuple[str, Array]:
     """The heading of the column of frequencies, and its values in hertz."""
     for heading, texts in table.labels.items():
-        if found := _FREQUENCY.fullmatch(heading):
+        if found := FREQUENCY.fullmatch(heading):
             values = []
             _check_thousands(table, heading, [text.strip() for text in texts])
             for row, text in enumerate(texts):

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 
 from ...reference.base.errors import InputError, suggestion
 from .headings import Vocabulary, polarity_of
+from .names import COMPACT_SIZE, biases_in, is_of_treatment, sizes_in, temperatures_in
+from .names import capacitance_in_name as capacitance_in_name
 from .table import LIMITED, READINGS, SWEEP, TEMP, TYPE, Quantity
 
 Stated = dict[Quantity, float]
 
 _NUMBER = r"[-+−]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?"
-_UNIT = r"(?:[munpµμ]?(?:v|volts?|m2|m²|m)|microns?|[unpµμ]|(?:°|º|deg ?)?c|k)(?![a-z])"
+_UNIT = r"(?:[munpµμ]?(?:v|volts?|m2|m²|m)|microns?|[unpµμ]|(?:°|º|deg ?)?c|m?k|kelvin)(?![a-z])"
 # A value that goes on, as in "0 to 1.2" or "0,1,2", is a range and not a statement.
 _STATEMENT = re.compile(
     rf"(?<![a-z/])((?:[a-z]+ (?=voltage|length|width))?[a-z]+(?:_[dgsb]{{1,2}})?"
@@ -24,19 +26,6 @@ _RATIO = re.compile(
 _POLARITY = re.compile(
     r"(?<![a-z])(?:lv|hv)?([np][-_]?(?:mos(?:fet)?|fet|channel)|[np]ch)(?![a-z])", re.I
 )
-_COMPACT = re.compile(
-    r"(?:(?<![a-z])|(?<=\d[unx])|(?<=\d[un][mx])|(?<=\d[un]mx))([wl])g?[=_ ]?(\d+(?:[.,p]\d+)?) ?"
-    r"([uµμn])(?:m|(\d+))?(?=x?[wl]\d|[^a-z]|$)",
-    re.I,
-)
-_BY = re.compile(r"(?<![a-z0-9])(\d+(?:[.p]\d+)?)u?_by_(\d+(?:[.p]\d+)?)u?(?![a-z0-9])", re.I)
-_LEADS = re.compile(r"(?<![a-z])(?:c?g(dsb|sdb|ds|sd)|cg([gcb]))(?![a-z])", re.I)
-_COUNT = re.compile(r"(?<![a-z0-9])(m|nf)(\d+)(?![a-z0-9]|\.\d)", re.I)
-_BIAS = re.compile(r"(?<![a-z])(v[dgsb]{1,2})_?([-m]?\d+(?:[.p]\d+)?)(m?v)(?![a-z0-9])", re.I)
-_DEGREES = re.compile(
-    r"(?<![a-z0-9.])(?:t|temp)?([-m]?)(0|[1-9]\d{1,2}(?:[.p]\d+)?) ?(k|(?:°|deg)?c)(?![a-z0-9])",
-    re.I,
-)
 
 
 def take_statements(text: str, words: Vocabulary) -> tuple[list[tuple[Quantity, float]], str]:
@@ -46,6 +35,9 @@ def take_statements(text: str, words: Vocabulary) -> tuple[list[tuple[Quantity, 
     def take(match: re.Match[str]) -> str:
         heading = words.heading(match[1])
         if not heading or heading.quantity.kind in READINGS:
+            return match[0]
+        around = text[: match.start()], text[match.end() :]
+        if heading.quantity == TEMP and is_of_treatment(*around, "k" in (match[3] or "").lower()):
             return match[0]
         try:
             value = words.value(heading.quantity, match[2] + (match[3] or ""), heading.unit)
@@ -85,28 +77,9 @@ def in_title(cells: Sequence[str], joint: str, words: Vocabulary) -> list[tuple[
 
 def in_file_name(stem: str, words: Vocabulary) -> Stated:
     """Only what cannot be a serial number: sizes need their unit, and counts must follow a size."""
-    spelt_out = _COMPACT.sub(" ", stem)
-    found = take_statements(spelt_out, words)[0] + _polarity(stem)
-    sizes = list(_COMPACT.finditer(stem))
-    for name, digits, prefix, decimals in (match.groups() for match in sizes):
-        quantity = Quantity("size", name.lower())
-        number = digits.lower().replace("p", ".") + (f".{decimals}" if decimals else "")
-        if re.fullmatch(_NUMBER, number):
-            found.append((quantity, words.value(quantity, number + prefix.lower())))
-    if not sizes and (by := _BY.search(stem)):  # W by L, in microns
-        sizes = [by]
-        for name, digits in zip("wl", by.groups(), strict=True):
-            quantity = Quantity("size", name)
-            found.append((quantity, words.value(quantity, digits.lower().replace("p", ".") + "u")))
-    position = sizes[-1].end() if sizes else len(stem)
-    while count := _COUNT.match(stem, position + 1):
-        found.append((Quantity("size", count[1].lower()), float(count[2])))
-        position = count.end()
-    for name, digits, unit in _BIAS.findall(stem):
-        if heading := words.heading(name):
-            number = digits.lower().replace("p", ".").replace("m", "-")
-            found.append((heading.quantity, words.value(heading.quantity, number + unit)))
-    found += [(TEMP, temp) for temp in _temperatures(stem, words)]
+    found = take_statements(COMPACT_SIZE.sub(" ", stem), words)[0] + _polarity(stem)
+    found += sizes_in(stem, words) + biases_in(stem, words)
+    found += [(TEMP, temp) for temp in temperatures_in(stem, words)]
     return {name: value for name, value in found if all(n != name or v == value for n, v in found)}
 
 
@@ -132,33 +105,6 @@ def parse_given(given: Mapping[str, object], words: Vocabulary) -> Stated:
             words.parameters[heading.quantity.name].parse(number)
         stated[heading.quantity] = number
     return stated
-
-
-def capacitance_in_name(stem: str) -> Quantity | None:
-    """GDS is the gate against drain and source, and GDSB against the body as well."""
-    spelt = {"g": "dsb", "c": "ds", "sd": "ds", "sdb": "dsb"}
-    lows = {spelt.get(low, low) for low in map("".join, _LEADS.findall(stem.lower()))}
-    return Quantity("c", "g", lows.pop()) if len(lows) == 1 else None
-
-
-def _temperatures(stem: str, words: Vocabulary) -> list[float]:
-    found = []
-    for match in _DEGREES.finditer(stem):
-        number = float(match[2].lower().replace("p", "."))
-        if match[3] in "kK":
-            # 10k is a resistor and 100k a frequency.
-            if (70 if match[3] == "K" else 200) <= number <= 600:
-                found.append(words.value(TEMP, f"{number}K"))
-        elif number <= 350:
-            found.append(-number if match[1] else number)
-    for hyphened in re.findall(
-        r"(?:[a-z0-9]{2}|[a-su-z0-9])(?<!temp)-(\d{2,3})C(?![a-z0-9])", stem, re.I
-    ):
-        # In "nmos-40C" the hyphen may be a minus; in "nmos-85C" it is not.
-        if 20 <= int(hyphened) <= 30 or 65 < int(hyphened) <= 350:
-            continue
-        found = [temp for temp in found if abs(temp) != int(hyphened)]
-    return found
 
 
 def _polarity(text: str) -> list[tuple[Quantity, float]]:

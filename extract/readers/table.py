@@ -1,5 +1,6 @@
 """What every format is reduced to before it is cut into sweeps."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -59,6 +60,7 @@ BESIDE = {
     IONISATION: Quantity("i", IONISATION),
     GATE_CHARGE: Quantity("q", "g"),
 }
+FREQUENCY = re.compile(r"(?:f|freq|frequency)(?:[\W_]*(?:in )?([kmg]?)hz)?\W*", re.I)  # a heading
 REPEAT = "repeat"  # the heading of a column that tells apart the devices of one size
 
 
@@ -86,6 +88,7 @@ class Table:
     stepped: Sequence[str] = ()
     unplaced: list[str] = field(default_factory=list)
     temp_has_unit: bool = False  # of its column of temperatures
+    remarks: str = ""  # its titles and the like, which may state more than is understood
 
     def error(self, cause: str, row: int = 0) -> InputError:
         return InputError(f"{self.place}:{self.lines[row]}: {cause}")

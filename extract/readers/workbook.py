@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...reference.base.errors import InputError
+from ...reference.base.files import read_bytes
 from .table import MOST_BYTES, MOST_COLUMNS, Row
 
 OLD_MARK, ZIP_MARK = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
@@ -22,7 +23,7 @@ Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]
 
 
 def read_sheets(path: Path) -> dict[str, list[Row]]:
-    data = path.read_bytes()
+    data = read_bytes(path, MOST_BYTES)
     sheets: dict[str, list[Row]] = {}
     count = 0
     try:

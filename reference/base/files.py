@@ -3,13 +3,27 @@
 import codecs
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import BinaryIO, TypeAlias
 
 from .errors import InputError
+from .safeguards import check_replaceable, note_input
 
-__all__ = ["check_writable", "read_text", "write_files"]
+__all__ = [
+    "MAKE_ROOM",
+    "Content",
+    "check_writable",
+    "lack_of_room",
+    "read_bytes",
+    "read_text",
+    "write_files",
+]
 
+# A function writes a file that is too large to hold in memory.
+Content: TypeAlias = str | bytes | Callable[[BinaryIO], object]
+MAKE_ROOM = "free some space, or set TMPDIR to a folder that has room"
+_LEAST_ROOM = 4_000_000  # bytes
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,15 +32,24 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The text of a file of at most `limit` bytes, with Unix line ends."""
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes, which no output may then replace."""
+    note_input(path)
     try:
         with path.open("rb") as stream:
-            data = stream.read(limit + 1)
+            size = os.fstat(stream.fileno()).st_size
+            # Asking for the limit would reserve it. Only a pipe or a device hides its size.
+            data = stream.read(min(size or limit, limit) + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit:,} bytes")
+    return data
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with Unix line ends."""
+    data = read_bytes(path, limit)
     try:
         text = _decode(data)
     except UnicodeDecodeError as error:
@@ -57,6 +80,7 @@ def check_writable(path: Path, is_folder: bool = False) -> None:
         if path.exists() and not (path.is_dir() if is_folder else path.is_file()):
             kind = "not a folder" if is_folder else "a folder" if path.is_dir() else "not a file"
             raise InputError(f"{path}: cannot be written: it is {kind}")
+        check_replaceable(path)
         places = [path] * is_folder + list(path.absolute().parents)
         nearest = next(place for place in places if os.path.lexists(place))
         tempfile.TemporaryDirectory(prefix=".mosforge-", dir=nearest).cleanup()
@@ -64,7 +88,17 @@ def check_writable(path: Path, is_folder: bool = False) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
+def lack_of_room(folder: Path) -> str:
+    """The likely cause of a tool's failure in a scratch folder, if that is nearly full."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as stream:
+            stream.write(bytes(_LEAST_ROOM))
+    except OSError as error:
+        return f"{tempfile.gettempdir()}: {error.strerror}; {MAKE_ROOM}"
+    return ""
+
+
+def write_files(contents: Mapping[Path, Content]) -> None:
     """Write every file, or on an error leave all as they were."""
     staged: dict[Path, tempfile.TemporaryDirectory[str]] = {}
     path = Path()
@@ -72,10 +106,12 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
         for path, content in contents.items():
             if path.is_dir():
                 raise InputError(f"{path}: cannot be written: it is a folder")
+            data = content.encode(errors="replace") if isinstance(content, str) else content
+            check_replaceable(path, data if isinstance(data, bytes) else b"")
             path.parent.mkdir(parents=True, exist_ok=True)
             staged[path] = tempfile.TemporaryDirectory(prefix=".mosforge-", dir=path.parent)
-            data = content.encode(errors="replace") if isinstance(content, str) else content
-            Path(staged[path].name, path.name).write_bytes(data)
+            with Path(staged[path].name, path.name).open("wb") as stream:
+                stream.write(data) if isinstance(data, bytes) else data(stream)
         for path, folder in staged.items():
             Path(folder.name, path.name).replace(path)
     except OSError as error:

@@ -3,15 +3,16 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .text import one_line
 
-__all__ = ["csv_table", "text_table"]
+__all__ = ["csv_pieces", "csv_table", "text_table"]
 
+_ROWS_AT_ONCE = 20_000
 # Where a spreadsheet would see a formula begin. Some split cells at semicolons too.
 _FORMULA = re.compile(r'(^|;)(?=[ "]*[-+=@])')
 
@@ -26,11 +27,20 @@ def text_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str
 
 def csv_table(columns: Mapping[str, ArrayLike]) -> str:
     """Columns, which broadcast. Numbers keep every digit, and text is never a formula."""
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(columns)
+    return "".join(csv_pieces(columns))
+
+
+def csv_pieces(columns: Mapping[str, ArrayLike]) -> Iterator[str]:
+    """The same, a few thousand rows at a time."""
     arrays = np.broadcast_arrays(*columns.values())
-    writer.writerows(zip(*map(_cells, arrays), strict=True))
+    yield _rows([columns])
+    for start in range(0, arrays[0].size, _ROWS_AT_ONCE):
+        parts = (array.flat[start : start + _ROWS_AT_ONCE] for array in arrays)
+        yield _rows(zip(*map(_cells, parts), strict=True))
+
+
+def _rows(rows: Iterable[Iterable[object]]) -> str:
+    csv.writer(stream := io.StringIO(), lineterminator="\n").writerows(rows)
     return stream.getvalue()
 
 

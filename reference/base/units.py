@@ -8,6 +8,7 @@ from decimal import Decimal
 from .errors import InputError
 
 __all__ = [
+    "CELSIUS",
     "MOST_POINTS",
     "format_number",
     "parse_labelled",
@@ -17,6 +18,9 @@ __all__ = [
 ]
 
 MOST_POINTS = 10_000_000
+CELSIUS = ("degC", "°C")  # the units of a temperature, as against a difference, which is in K
+_ABSOLUTE_ZERO = Decimal("-273.15")
+_DEGREES = re.compile(r"(?:[°ºo]|deg(?:rees?)?)? ?(?:(c|celsius)|(m?)(?:k|kelvin))", re.I)
 _EXPONENTS = {
     "t": 12, "g": 9, "meg": 6, "k": 3, "": 0, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15,
     "a": -18,
@@ -25,7 +29,10 @@ _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(.*)", 
 
 
 def parse_number(given: object, unit: str = "") -> float:
-    """A finite SI value from a number, or from text with a SPICE suffix and the unit ("60nm")."""
+    """A finite SI value from a number, or from text with a SPICE suffix and the unit ("60nm").
+
+    With a `unit` of `CELSIUS`, the result is in °C, and the text may be in kelvin ("77K").
+    """
     if isinstance(given, str):
         value = _parse_text(given.strip().replace("−", "-"), unit)
     elif isinstance(given, numbers.Real):
@@ -55,17 +62,16 @@ def parse_values(label: str, text: str, unit: str = "") -> list[float]:
     numbers = parse_list(label, text.replace(":", ","), unit)
     if ":" not in text:
         return numbers
+    if unit in CELSIUS:
+        numbers[-1] = parse_labelled(label, text.rpartition(":")[2].replace("k", "K"), "K")
     if len(numbers) != 3 or "," in text or numbers[2] == 0:
         raise InputError(f"{label} {text}: a range is START:STOP:STEP, and STEP is not 0")
     start, stop, step = numbers
     steps = abs((stop - start) / step)
     if steps > MOST_POINTS:
         raise InputError(f"{label} {text}: has more than {MOST_POINTS:,} points")
-    step = math.copysign(step, stop - start)
-    return [
-        float(Decimal(repr(start)) + index * Decimal(repr(step)))
-        for index in range(int(steps + 1e-9) + 1)
-    ]
+    first, stride = Decimal(repr(start)), Decimal(repr(math.copysign(step, stop - start)))
+    return [float(first + index * stride) for index in range(int(steps + 1e-9) + 1)]
 
 
 def format_number(value: float) -> str:
@@ -80,6 +86,12 @@ def _parse_text(text: str, unit: str) -> float:
     if not match:
         raise InputError(f"{text!r} is not a number")
     digits, tail = match.groups()
+    degrees = _DEGREES.fullmatch(tail)
+    if degrees and (unit in CELSIUS or (unit == "K" and tail != "k")):
+        value = Decimal(digits).scaleb(-3 if degrees[2] else 0)
+        return float(value if degrees[1] or unit == "K" else value + _ABSOLUTE_ZERO)
+    if unit in CELSIUS and tail.lower().lstrip("°deg ") == "f":
+        raise InputError(f"{text!r} is in Fahrenheit; write it in °C, or in kelvin as in 300K")
     suffix = tail.replace("µ", "u").replace("μ", "u")
     # A lone "m" or "f" is a scale factor, as in SPICE, even where the unit has the same letter.
     if suffix.lower() not in _EXPONENTS and unit and suffix.lower().endswith(unit.lower()):
@@ -91,6 +103,7 @@ def _parse_text(text: str, unit: str) -> float:
         )
     if suffix.lower() not in _EXPONENTS:
         expected = f"a SPICE suffix, the unit {unit}, or both" if unit else "a SPICE suffix"
+        expected = "C or K" if unit in CELSIUS else expected
         hint = "; the decimal mark is a point" if tail.startswith(",") else ""
         raise InputError(f"{text!r} ends in {tail!r}, which is not {expected}{hint}")
     return float(Decimal(digits).scaleb(_EXPONENTS[suffix.lower()]))

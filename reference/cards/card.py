@@ -107,6 +107,17 @@ class Card:
         """The sections of its library that draw at random."""
         return (MONTE_CARLO,) * bool(self.deviations) + (MISMATCH, BOTH) * bool(self.mismatches)
 
+    @property
+    def idle_sigmas(self) -> list[str]:
+        """A remark on each deviation that is a percentage of 0."""
+        return [
+            f"{self.name}: the {table} of {name} is {sigma} of 0, so {name} never varies; give it "
+            f"a value, or state the {table} in its own unit"
+            for table, sigmas in (("sigma", self.sigma), ("mismatch", self.mismatch))
+            for name, sigma in sigmas.items()
+            if sigma.amount and not sigma.absolute(self.values[name])
+        ]
+
     def _absolute(self, sigmas: Mapping[str, Sigma]) -> dict[str, float]:
         absolute = {n: sigmas[n].absolute(v) for n, v in self.values.items() if n in sigmas}
         return {name: deviation for name, deviation in absolute.items() if deviation > 0}

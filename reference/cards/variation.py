@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ..base.errors import InputError
-from ..base.units import format_number, parse_labelled, parse_number
+from ..base.units import CELSIUS, format_number, parse_labelled, parse_number
 from ..language.parameters import Parameter
 
 __all__ = [
@@ -51,7 +51,7 @@ def parse_sigma(parameter: Parameter, given: object, table: str = "sigma") -> Si
         if text.endswith("%"):
             sigma = Sigma(parse_number(text.removesuffix("%")), is_percent=True)
         else:
-            sigma = Sigma(parse_number(given, parameter.unit))
+            sigma = Sigma(parse_number(given, "K" if parameter.unit in CELSIUS else parameter.unit))
     except InputError as error:
         raise InputError(f"{table} of {parameter.name}: {error}") from None
     stated = f"{table} of {parameter.name} = {sigma}"

@@ -1,14 +1,24 @@
 """The small network that a model builds: nodes, currents, charges and noise sources."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from .values import Value
 
-__all__ = ["Branch", "Network", "NoiseSource", "Output", "Result", "VoltageBranch"]
+__all__ = [
+    "GROUND",
+    "Branch",
+    "Network",
+    "NoiseSource",
+    "Output",
+    "Result",
+    "VoltageBranch",
+    "grounder",
+]
 
+GROUND = "0"
 Result = TypeVar("Result")
 _BRANCH_OHMS = 100.0  # between a branch's current and the node that stands for it; any value does
 
@@ -66,8 +76,8 @@ class Network(ABC):
         """An internal node, which merges into the node `otherwise` unless `only_if` holds."""
 
     @abstractmethod
-    def voltage(self, plus: str, minus: str) -> Value:
-        """The voltage between two nodes."""
+    def voltage(self, plus: str, minus: str | None = None) -> Value:
+        """The voltage between two nodes. By default, `minus` is the model's last terminal."""
 
     @abstractmethod
     def part(self, name: str, build: Callable[[], object], only_if: Value = True) -> None:
@@ -135,3 +145,22 @@ class VoltageBranch:
         self.net.current(self.node, self.minus, excess / _BRANCH_OHMS)
         if flux is not None:
             self.net.charge(self.minus, self.node, flux / _BRANCH_OHMS)
+
+
+def grounder(
+    states: Collection[str], branches: Iterable[tuple[str, str]]
+) -> Callable[[str, str], tuple[str, str]]:
+    """The ends with which a branch enters the equations, given the ends of all of them.
+
+    Where all of a state's branches lead to one node, they add up to nothing there. So they end at
+    ground instead, or the rounding of a state's farads would drown that node's picofarads.
+    """
+    partners = {state: set[str]() for state in states}
+    for ends in branches if states else ():
+        for state in partners.keys() & ends:
+            partners[state] |= set(ends) - {state}
+    alone = {state for state, own in partners.items() if len(own) == 1 and not own & {*states}}
+    return lambda plus, minus: (
+        GROUND if minus in alone else plus,
+        GROUND if plus in alone else minus,
+    )

@@ -43,6 +43,7 @@ class Device:
             raise InputError(f"{card.name}: {error}") from None
         outside = sizes_outside(card.fitted, sizes_of(self.model, self.parameters))
         self.advice = [f"{card.name}: {message}" for message in (*self._layout.advice, *outside)]
+        self.advice += card.idle_sigmas
 
     @property
     def conducting(self) -> set[str]:
@@ -247,6 +248,9 @@ class Device:
             terminal: compact(self.card.polarity * array)
             for terminal, array in zip(terminals, arrays, strict=True)
         }
+        tnom = self.model.declared.get("tnom")
+        if self._warn and tnom and np.any(kelvin < tnom.low + ZERO_CELSIUS - 1e-6):
+            self._warn(f"{self.card.name}: {self.model.name} means nothing below {tnom.low:g} C")
         if self._warn and self.card.fitted:
             across = voltages_of(self.model, potentials)
             for remark in biases_outside(self.card.fitted, across, kelvin - ZERO_CELSIUS):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..language.model import Model
-from ..language.network import Network
+from ..language.network import GROUND, Branch, Network, NoiseSource, grounder
 from ..language.parameters import Values
 from ..language.values import Value
 from .dual import Dual, slopes_of, value_of
@@ -21,11 +21,14 @@ CURRENT = ("current",)  # the column of `Rows` that holds the currents themselve
 class Evaluation(Network):
     """The network at given node voltages. Internal nodes that are not given sit at 0 V."""
 
-    def __init__(self, potentials: Mapping[str, Value], kelvin: Value, complete: bool) -> None:
+    def __init__(
+        self, potentials: Mapping[str, Value], kelvin: Value, complete: bool, reference: str = "b"
+    ) -> None:
         super().__init__()
         self.potentials = dict(potentials)
         self.kelvin = kelvin
         self.complete = complete
+        self.reference = reference
         self.internal: list[str] = []
         self.advice: list[str] = []
 
@@ -36,8 +39,8 @@ class Evaluation(Network):
         self.potentials.setdefault(name, 0.0)
         return name
 
-    def voltage(self, plus: str, minus: str) -> Value:
-        return self.potentials[plus] - self.potentials[minus]
+    def voltage(self, plus: str, minus: str | None = None) -> Value:
+        return self.potentials[plus] - self.potentials[minus or self.reference]
 
     def current(self, plus: str, minus: str, value: Value) -> None:
         super().current(plus, minus, _real(value))
@@ -65,12 +68,19 @@ class Evaluation(Network):
         if condition is not True and not np.all(condition):
             self.advice.append(message)
 
+    def empty_rows(self) -> tuple[Rows, Callable[[str, str], tuple[str, str]]]:
+        """A row for each node, and the rows into which a branch between two nodes goes."""
+        sources: list[Branch | NoiseSource] = [*self.currents, *self.charges, *self.noise_sources]
+        nodes = [*self.potentials, *[GROUND] * bool(self.unbounded)]
+        ends = grounder(self.unbounded, ((each.plus, each.minus) for each in sources))
+        return {node: {} for node in nodes}, ends
+
     def static_rows(self) -> Rows:
         """The currents, and their derivatives by the nodes that were varied."""
-        rows: Rows = {node: {} for node in self.potentials}
+        rows, ends = self.empty_rows()
         for branch in self.currents:
             entries = [(CURRENT, value_of(branch.value)), *slopes_of(branch.value).items()]
-            stamp(rows, branch.plus, branch.minus, entries)
+            stamp(rows, *ends(branch.plus, branch.minus), entries)
         return rows
 
 
@@ -121,7 +131,7 @@ class Points:
             node: Dual(value, {node: 1.0}) if node in vary else value
             for node, value in self.potentials.items()
         }
-        network = Evaluation(potentials, self.kelvin, complete)
+        network = Evaluation(potentials, self.kelvin, complete, self.model.terminals[-1])
         with np.errstate(under="ignore"):
             self.model.build(network, Values(self.values))
         if network.unbounded:  # a branch's node has a pivot only once its ends are eliminated

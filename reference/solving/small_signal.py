@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
+from ..language.network import GROUND
 from ..language.values import Value
 from .dual import Dual, slopes_of, value_of
 from .elimination import Rows, eliminate, entry, stamp
@@ -46,19 +47,20 @@ def capacitance(rows: Rows, terminal: str, moved: str) -> Value:
 
 def terminal_rows(network: Evaluation, admittance: Callable[[Value], Value]) -> Rows:
     """Admittances between terminals. Column k is the share of noise source k that each receives."""
-    rows: Rows = {node: {} for node in network.potentials}
+    rows, ends = network.empty_rows()
     for branch in network.currents:
-        stamp(rows, branch.plus, branch.minus, slopes_of(branch.value).items())
+        stamp(rows, *ends(branch.plus, branch.minus), slopes_of(branch.value).items())
     for branch in network.charges:
         entries: list[tuple[Hashable, Value]] = [
             (node, admittance(slope)) for node, slope in slopes_of(branch.value).items()
         ]
-        stamp(rows, branch.plus, branch.minus, entries)
+        stamp(rows, *ends(branch.plus, branch.minus), entries)
     for index, source in enumerate(network.noise_sources):
-        stamp(rows, source.plus, source.minus, [(index, 1.0)])
+        stamp(rows, *ends(source.plus, source.minus), [(index, 1.0)])
     with np.errstate(under="ignore"):
         for node in network.internal:
             eliminate(rows, node)
+    rows.pop(GROUND, None)  # all that is left there is rounding
     return rows
 
 

@@ -82,7 +82,7 @@ class PlanRun:
             sized = {n: v for n, v in card.values.items() if card.model.declared[n].instance}
             named = {parameter_name(name): value for name, value in (sized | given).items()}
             return self.simulator.module_instance(spelt(named), range(len(card.model.terminals)))
-        if self.plan.section and "m" in given:
+        if self.plan.repeats_m and "m" in given:
             given["mc_m"] = given["m"]
         return self.simulator.instance(card.name, spelt(given))
 

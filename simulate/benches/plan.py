@@ -1,6 +1,6 @@
 """Where a card is checked: its instances, biases, temperatures and frequencies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -13,6 +13,7 @@ from ...reference.base.units import format_number
 from ...reference.cards.card import Card
 from ...reference.cards.draws import drawn_card
 from ...reference.cards.fitted_range import USUAL_TEMPERATURES
+from ...reference.language.network import GROUND, Branch
 from ...reference.physics.constants import ZERO_CELSIUS
 from ...reference.solving.device import Device
 from ...reference.solving.dual import slopes_of
@@ -98,6 +99,7 @@ class Plan:
     draws: Mapping[str, float] = field(default_factory=dict)
     has_ramp: bool = True
     least_abstol: float = _ABSTOL
+    repeats_m: bool = False  # as mc_m, for a dialect that hides m from expressions
 
     @property
     def common(self) -> str:
@@ -174,11 +176,16 @@ def stiffest_branch(
     kelvin = arguments["temp"] + ZERO_CELSIUS + device.parameters["dtemp"]
     points = Points(device.model, device.parameters, kelvin, potentials)
     network = points.evaluate(vary=op.nodes, complete=hertz is not None)
-    slopes = [slope for branch in network.currents for slope in slopes_of(branch.value).values()]
+    _, ends = network.empty_rows()
+
+    def slopes_in(branches: Sequence[Branch]) -> list[Array]:
+        """A branch that ends at ground rounds nothing at the terminals."""
+        loading = (each for each in branches if GROUND not in ends(each.plus, each.minus))
+        return [slope for each in loading for slope in slopes_of(each.value).values()]
+
+    slopes = slopes_in(network.currents)
     if hertz is not None:
-        slopes += [
-            2 * np.pi * hertz * c for b in network.charges for c in slopes_of(b.value).values()
-        ]
+        slopes += [2 * np.pi * hertz * farads for farads in slopes_in(network.charges)]
     return device.parameters["m"] * np.abs(np.broadcast_arrays(0 * kelvin, *slopes)).max(0)
 
 

@@ -12,6 +12,7 @@ from ...codegen.spice.dialects import NGSPICE
 from ...codegen.verilog_a.openvaf import compile_file
 from ...reference.base.errors import InputError, suggestion
 from ...reference.base.files import read_text
+from ...reference.base.safeguards import note_input
 from ...reference.base.units import parse_labelled, parse_number
 from ...reference.language.model import MOSFET_TERMINALS
 from ...reference.language.parameters import Parameter
@@ -211,6 +212,7 @@ def _modules(paths: Iterable[Path], options: ForeignOptions) -> dict[str, Module
             if path in options.modules or not options.modules:
                 raise InputError(f"{path}: does not exist; name the module's file with --osdi")
             continue
+        note_input(path)
         is_source = path.suffix.lower() in _VERILOG_A
         library = (
             compile_file(path, options.includes, options.defines)

@@ -7,7 +7,7 @@ from ctypes import POINTER, Structure, c_bool, c_char_p, c_uint32, c_void_p
 
 __all__: list[str] = []
 
-_SIZE_IN_0_3 = 216  # bytes of a descriptor; from version 0.4 a library states it
+_SIZE_IN_0_3 = 240  # bytes of a descriptor; from version 0.4 a library states it
 _KIND_SHIFT, _INSTANCE = 30, 1
 
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 import traceback
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
@@ -89,7 +90,8 @@ def _in_workers(
             except (EOFError, ConnectionError):
                 workers[pipe].join()
                 status = workers[pipe].exitcode
-                raise ToolError(f"a worker process stopped with status {status}") from None
+                hint = "; the memory may have run out" * (status == -signal.SIGKILL)
+                raise ToolError(f"a worker process stopped with status {status}{hint}") from None
             index = busy.pop(pipe)
             if error:
                 raise error
@@ -122,6 +124,7 @@ def _work(
     signal.signal(signal.SIGTERM, unwind)
     for other in inherited:
         other.close()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
         with suppress(EOFError, ConnectionError):
             for index in iter(pipe.recv, None):
@@ -132,3 +135,10 @@ def _work(
                     pipe.send((None, error))
     finally:
         stop_idle_servers()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot stop its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)

@@ -91,6 +91,10 @@ class Simulator(ABC):
     def compile(self, source: str, name: str) -> bytes:
         return compile_module(source, name)
 
+    def loadable(self, library: bytes) -> bytes:
+        """Someone else's compiled module, as this build loads it."""
+        return library
+
     @property
     def label(self) -> str:
         return f"{self.title} {self.version}"
@@ -127,13 +131,13 @@ class Simulator(ABC):
     def charge(self, devices: Placed, about: Biases, wave: Wave, terminal: str) -> Array:
         """What enters `terminal` of each device during a `wave` about one bias."""
         request = Request("charge", devices, about, (terminal,), wave=wave)
-        with _folder_of(devices) as folder:
+        with _folder_of(devices, self.loadable) as folder:
             return np.hstack([self.solve(part, folder).ravel() for part in _decks(request)])
 
     def _all(self, request: Request, on_missing: OnMissing) -> NDArray[Any]:
         order, found = np.argsort(request.at.temps, kind="stable"), []
         runs = np.array_split(order, max(-(-len(order) // _BIASES_IN_A_RUN), 1))
-        with _folder_of(request.devices) as folder:
+        with _folder_of(request.devices, self.loadable) as folder:
             for part in _decks(request):
                 each = (replace(part, at=request.at[rows]) for rows in runs)
                 found.append(np.hstack([self._settled(one, folder, on_missing) for one in each]))
@@ -182,11 +186,11 @@ def _decks(request: Request) -> list[Request]:
 
 
 @contextmanager
-def _folder_of(devices: Placed) -> Iterator[Path]:
+def _folder_of(devices: Placed, loadable: Callable[[bytes], bytes]) -> Iterator[Path]:
     if devices.folder:
         yield devices.folder
         return
     with tempfile.TemporaryDirectory(prefix="mosforge-") as name:
         for file, content in devices.files.items():
-            Path(name, file).write_bytes(content)
+            Path(name, file).write_bytes(loadable(content) if file.endswith(".osdi") else content)
         yield Path(name)

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from ...codegen.spice.dialects import NGSPICE
 from ...codegen.verilog_a.module import module_name
-from ...codegen.verilog_a.openvaf import CompileError, compile_module
+from ...codegen.verilog_a.openvaf import CompileError
 from ...reference.base.errors import InputError, ToolError
+from ...reference.base.files import lack_of_room
 from ...simulate.benches.measuring import PlanRun
 from ...simulate.benches.plan import Plan, plan_for
 from ...simulate.benches.search import Search, search_plans
@@ -73,6 +74,7 @@ def run_job(job: Job) -> Outcome:
         plan_for(subject.card),
         has_noise=bool(subject.module or not subject.dialect),
         section=subject.section,
+        repeats_m=" mc_m=1" in subject.netlist,
         draws=known_draws(subject.card, subject.section),
     )
     if subject.depth is Depth.BRIEF:
@@ -83,7 +85,9 @@ def run_job(job: Job) -> Outcome:
         bench_for, found = partial(_run_of, job, simulator, folder), _Findings()
         try:
             if subject.module:
-                osdi = subject.compiled or simulator.compile(subject.module, subject.module_name)
+                osdi = simulator.loadable(subject.compiled) or simulator.compile(
+                    subject.module, subject.module_name
+                )
             outcome = replace(outcome, compiler_seconds=children_seconds() - children)
             for file, content in device_files(subject, osdi).items():
                 (folder / file).write_bytes(content)
@@ -105,11 +109,15 @@ def run_job(job: Job) -> Outcome:
                 if job.other and CIRCUIT not in found.comparisons and not note:
                     outcome = replace(outcome, note=_NO_CIRCUIT)
         except (CompileError, SimulationError, InputError) as error:
+            if cause := lack_of_room(folder):
+                raise ToolError(cause) from None
             outcome = replace(outcome, failure=str(error))
             if job.with_decks:
                 failed = error.deck if isinstance(error, SimulationError) else None
                 outcome = replace(outcome, decks=of_error(subject, osdi, failed))
         else:
+            if subject.module and (hint := _compiler_hint(found.comparisons)):
+                outcome = replace(outcome, note=f"{subject.card.name}: {hint}")
             decks = found.decks if job.with_decks else {}
             outcome = replace(outcome, comparisons=found.comparisons, decks=decks)
     simulated = simulator_seconds() - simulated
@@ -153,12 +161,24 @@ def _others(
     beside = {}
     if job.other.module:
         try:
-            beside[OSDI_NAME] = compile_module(job.other.module, job.other.module_name)
+            beside[OSDI_NAME] = ngspice.compile(job.other.module, job.other.module_name)
         except ToolError:
             return
         (folder / OSDI_NAME).write_bytes(beside[OSDI_NAME])
     found, deck = compare_circuit(plan.card, job.other.netlist, ngspice, folder, job.time_limit)
     yield CIRCUIT, (found, Deck(deck.commands, {**deck.files, **beside}))
+
+
+def _compiler_hint(found: Mapping[str, Comparison]) -> str:
+    """A module states no derivatives, so its compiler is what takes them."""
+    failed = {name for name, each in found.items() if not each.worst <= each.limit(name)}
+    if "dc" in failed or "ac" not in failed:
+        return ""
+    return (
+        "the module's currents are right and its derivatives are not. Unless a charge in the .va "
+        "was edited, the likely cause is the compiler, OpenVAF, which gets a few derivatives "
+        "wrong; see the manual's page on your own model."
+    )
 
 
 def not_run(subject: Subject, cause: ToolError) -> Outcome:

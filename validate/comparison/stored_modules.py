@@ -9,10 +9,13 @@ from ...codegen.folding import FOLDED, is_folded
 from ...codegen.printing.layout import loadable
 from ...codegen.verilog_a.module import text_to_compile
 from ...codegen.verilog_a.openvaf import CompileError, compile_module
+from ...codegen.verilog_a.osdi_0_3 import compile_for_osdi_0_3, relabelled
 from ...reference.base.errors import ToolError
 from ...reference.base.files import read_text, write_files
+from ...reference.base.safeguards import one_run
 from ...reference.cards.card import Card
 from ...reference.language.model import Model
+from ...simulate.simulators.ngspice.driver import needs_osdi_0_3
 from .netlists import SIZE_LIMIT, VERILOG_A, earlier_build
 from .outcome import Outcome
 from .stored_pairs import pair_faults
@@ -31,7 +34,8 @@ def rebuild_modules(cards: Sequence[Card], folder: Path) -> list[Path]:
     sources = {source: card.model for card, source, _ in _stored(cards, folder)}
     modules = {path.with_suffix(".osdi"): next(_builds(path, m)) for path, m in sources.items()}
     moved = {path: text for card in cards for path, text in _repointed(card, folder)}
-    write_files(modules | moved)
+    with one_run(force=True):  # a corrupt module no longer shows who wrote it
+        write_files(modules | moved)
     return [*modules, *moved]
 
 
@@ -80,6 +84,9 @@ def module_faults(cards: Sequence[Card], folder: Path) -> tuple[list[Outcome], l
         except ToolError as error:
             outcomes.append(Outcome(*names, {}, missing=str(error)))
             continue
+        if not wrong and wrapper.exists() and _is_too_new(beside):
+            cause = f"{beside} is of a newer OSDI than this ngspice loads; --rebuild replaces it"
+            outcomes.append(Outcome(*names, {}, failure=cause))
         if wrong:
             cure = "--rebuild replaces it" if wrong == beside else "generate the library again"
             cause = (
@@ -106,10 +113,18 @@ def _differs(stored: Path, source: Path, model: Model) -> bool:
     )
 
 
+def _is_too_new(stored: Path) -> bool:
+    if not (stored.is_file() and needs_osdi_0_3()):
+        return False
+    return relabelled(content := stored.read_bytes()) != content
+
+
 def _builds(source: Path, model: Model) -> Iterator[bytes]:
     """An earlier release's build, what mosforge compiles, and what OpenVAF alone makes."""
     if source.stem == model.name and (earlier := earlier_build(source, model)):
+        yield relabelled(earlier) if needs_osdi_0_3() else earlier
         yield earlier
     text = read_text(source, SIZE_LIMIT)
     for each in dict.fromkeys((text_to_compile(model, text), text)):
-        yield compile_module(each, source.name)
+        builds = (compile_module, compile_for_osdi_0_3)[:: -1 if needs_osdi_0_3() else 1]
+        yield from (build(each, source.name) for build in builds)

@@ -107,7 +107,7 @@ def _built(
 
     def build() -> bytes:
         try:
-            table = fit_range(card, coverage, workers, progress, nominal)
+            table = fit_range(coverage.host(card), coverage, workers, progress, nominal)
         except SimulationError as error:
             raise InputError(f"{card.name}: BSIM4 cannot be fitted to this card: {error}") from None
         netlist = native_subcircuit(card, Built(table, {}))

@@ -59,6 +59,7 @@ class NativeJob:
 
 def unseen_instances(card: Card, coverage: Coverage) -> list[Card]:
     """Sizes all over the range and the card's own, with the fingers and shapes of `geometries`."""
+    card = coverage.host(card)
     spans, followed = coverage.sizes, arrangements_of(card)[0].followed
     low, high = np.log(np.reshape(list(spans.values()), (-1, 2))).T
     shares = spread(_SIZES, len(spans), _SEED).T

@@ -7,6 +7,7 @@ from pathlib import Path
 from ...codegen.printing.layout import render
 from ...reference.base.errors import InputError
 from ...reference.base.files import write_files
+from ...reference.base.safeguards import one_run
 from ..comparison.compare import TOLERANCES
 from ..comparison.netlists import OSDI_NAME
 from ..comparison.outcome import WHOLE_RUN
@@ -40,7 +41,8 @@ def leave_decks(report: Report, folder: Path) -> None:
             contents |= {place / name: content for name, content in files.items()}
             places[row] = str(place)
     try:
-        write_files(contents)
+        with one_run(force=True):  # the folders are ours, and a deck has no header to say so
+            write_files(contents)
     except InputError as error:
         report.notes.append(f"The decks that reproduce the failures were not kept: {error}")
     else:

@@ -50,6 +50,12 @@ class NgspiceSimulator(Simulator):
         if not self.driver.has_osdi:
             raise ToolError(f"{self.label} has no OSDI, so it cannot load Verilog-A; {HOW_TO_GET}")
 
+    def compile(self, source: str, name: str) -> bytes:
+        return self.driver.compile(source, name)
+
+    def loadable(self, library: bytes) -> bytes:
+        return self.driver.loadable(library)
+
     def solve(self, request: Request, folder: Path) -> NDArray[Any]:
         circuit, commands = _circuit(request), list(_commands(request))
         (folder / _DECK).write_text(circuit, encoding="utf-8")

@@ -5,18 +5,23 @@ import os
 import re
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from ....codegen.verilog_a.openvaf import SMALLEST_MODULE, CompileError, compile_module
+from ....codegen.verilog_a.osdi_0_3 import compile_for_osdi_0_3, relabelled
 from ....reference.base.errors import ToolError
-from ..process import NoConvergence, SimulationError
+from ..process import NoConvergence, SimulationError, run_process
 from ..vectors import Vectors
 from .server import exchange
 
-__all__ = ["HOW_TO_GET", "Ngspice", "Reply", "Vectors", "find_ngspice"]
+__all__ = ["HOW_TO_GET", "Ngspice", "Reply", "Vectors", "find_ngspice", "needs_osdi_0_3"]
 
+_WITH_OSDI_0_3 = ("42", "43")  # where that cannot be tried
+_PROBE_DECK = "probe\n.model one mosforge_probe\nn1 a 0 one\nv1 a 0 2\n.end\n"
 HOW_TO_GET = (
     "install libngspice 42 or newer (apt-get install ngspice libngspice0, on Debian 12 with "
     "-t bookworm-backports), or point NGSPICE_LIBRARY_PATH at it"
@@ -57,6 +62,15 @@ class Ngspice:
     library: str
     version: str
     has_osdi: bool
+    needs_osdi_0_3: bool = False
+
+    def compile(self, source: str, name: str) -> bytes:
+        """A module of ours, as this build loads it."""
+        return (compile_for_osdi_0_3 if self.needs_osdi_0_3 else compile_module)(source, name)
+
+    def loadable(self, library: bytes) -> bytes:
+        """The same for anyone's compiled module."""
+        return relabelled(library) if self.needs_osdi_0_3 else library
 
     @property
     def label(self) -> str:
@@ -99,16 +113,50 @@ def _system_library() -> str | None:
     return ctypes.util.find_library("ngspice")
 
 
+def needs_osdi_0_3() -> bool:
+    """Whether this machine's ngspice does. With no library to try, the program's version tells."""
+    with suppress(ToolError):
+        return find_ngspice().needs_osdi_0_3
+    with suppress(ToolError, SimulationError, OSError):
+        said = run_process("ngspice", ["ngspice", "--version"], Path(), 10).stdout
+        return _version_in(said) in _WITH_OSDI_0_3
+    return False
+
+
 @cache
 def _probe(library: str) -> Ngspice:
-    """Ask what the library can do: distributions build the same version with and without OSDI."""
-    with tempfile.TemporaryDirectory(prefix="mosforge-") as folder:
+    """Load a real module: a build may lack OSDI, or have a version of it that refuses ours."""
+    try:
+        module = compile_module(SMALLEST_MODULE, "probe.va")
+    except (ToolError, CompileError):
+        module = b""
+    with tempfile.TemporaryDirectory(prefix="mosforge-") as name:
+        folder = Path(name)
         try:
-            banner, osdi = _exchange(library, ["version -f", "osdi absent.osdi"], Path(folder), 60)
+            banner, osdi = _exchange(library, ["version -f", "osdi absent.osdi"], folder, 60)
         except SimulationError as error:
             raise ToolError(f"{library} cannot be used: {error}; {HOW_TO_GET}") from None
-    version = re.search(r"ngspice-(\S+)", banner.log)
-    return Ngspice(library, version[1] if version else "?", "no such command" not in osdi.log)
+        found = Ngspice(library, _version_in(banner.log), "no such command" not in osdi.log)
+        if not (module and found.has_osdi):
+            return replace(found, needs_osdi_0_3=found.version in _WITH_OSDI_0_3)
+        if _runs(found, module, folder):
+            return found
+        is_older = _runs(found, relabelled(module), folder)
+        return replace(found, has_osdi=is_older, needs_osdi_0_3=is_older)
+
+
+def _runs(ngspice: Ngspice, module: bytes, folder: Path) -> bool:
+    (folder / "probe.osdi").write_bytes(module)
+    (folder / "probe.cir").write_text(_PROBE_DECK)
+    try:
+        *_, point = ngspice.run(["osdi ./probe.osdi", "source probe.cir", "op"], folder, 60)
+    except SimulationError:
+        return False
+    return list(point.vectors.get("v1#branch", ())) == [-2]
+
+
+def _version_in(banner: str) -> str:
+    return found[1] if (found := re.search(r"ngspice-(\S+)", banner)) else "?"
 
 
 def _exchange(

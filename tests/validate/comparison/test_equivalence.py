@@ -31,7 +31,7 @@ def test_both_forms_match_the_reference_in_ngspice_and_vacask(model):
     assert ran == {("verilog-a", "ngspice"), ("verilog-a", "VACASK"), ("subcircuit", "ngspice")}
     assert all(row.points > 5000 for row in report.rows if row.analysis == "dc")
     in_ngspice = [row for row in report.rows if row.simulator.startswith("ngspice")]
-    assert max(row.worst_error for row in in_ngspice if row.analysis == "dc") < 1e-7  # as in the README
+    assert max(row.worst_error for row in in_ngspice if row.analysis == "dc") < 1e-7
     for form in ("verilog-a", "subcircuit"):
         passed = {row.analysis for row in report.rows if (row.form, row.status) == (form, "pass")}
         assert passed == {"dc", "ac", "noise", "charge", "outputs", "circuit"}
@@ -43,7 +43,7 @@ def test_both_forms_match_the_reference_in_ngspice_and_vacask(model):
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("netlists/cards/*.toml")))
 def test_every_committed_file_passes(name, tmp_path):
     folder = shutil.copytree(ROOT / "netlists", tmp_path / "netlists")
-    report = validate(folder / f"cards/{name}.toml", netlists=folder)
+    report = validate([mosforge.load_card(folder / f"cards/{name}.toml")], netlists=folder)
     assert report.passed, report.as_text()
     has_native = (folder / f"{name}.native.sub").exists()
     assert len({row.form for row in report.rows if row.status == "pass"}) == 2 + has_native
