@@ -16,7 +16,7 @@ test: setup test-tools  ## Run the quicker tests
 	$(PYTEST)
 
 test-rest: setup test-tools  ## Run the tests that `test` leaves out
-	$(PYTEST) -m full
+	$(PYTEST) -m slow
 
 test-all: test test-rest
 

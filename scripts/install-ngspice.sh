@@ -2,6 +2,7 @@
 # Installs an ngspice that can load Verilog-A (OSDI), unless one is there already.
 # Usage: install-ngspice.sh PYTHON, where PYTHON has mosforge installed.
 # Debian 13 and Ubuntu 24.04 or newer have one of their own, and Debian 12 has one in its backports.
+# The test is to load a real module, since a version number does not tell.
 # It never fails: `mosforge validate` reports what could not run.
 set -u
 python=$1

@@ -24,11 +24,6 @@ def pytest_configure(config):
         os.environ["MOSFORGE_CACHE"] = cache.name
 
 
-def pytest_collection_modifyitems(items):
-    """Slow tests go first, so that no worker idles at the end."""
-    items.sort(key=lambda item: item.get_closest_marker("slow") is None)
-
-
 def pytest_collection_finish():
     """The imported libraries hold no garbage, and need not be searched again and again."""
     gc.freeze()

@@ -48,5 +48,5 @@ def drain_current(reply):
 def sampled(cases, every=2):
     """The cases of a slow test. `make test` runs the first of each `every`."""
     return [
-        pytest.param(c, marks=[pytest.mark.full] * bool(n % every)) for n, c in enumerate(cases)
+        pytest.param(c, marks=[pytest.mark.slow] * bool(n % every)) for n, c in enumerate(cases)
     ]

@@ -47,7 +47,7 @@ def test_every_folder_of_code_is_a_package():
 
 def test_every_import_is_declared():
     extras = PROJECT["project"]["optional-dependencies"]
-    requirements = [*PROJECT["project"]["dependencies"], *extras["cluster"]]
+    requirements = [*PROJECT["project"]["dependencies"], *extras["cluster"], *extras["verilog-a"]]
     declared = {re.match(r"[\w-]+", line)[0].lower() for line in requirements}
     declared |= {"dask", "markupsafe"}  # distributed and Jinja cannot be without these
     imported = set()

@@ -13,6 +13,7 @@ from ..printing.draws import Drawn, as_draws
 from ..printing.layout import render
 from ..printing.ngspice_printer import NgspicePrinter
 from ..printing.printer import ATOM, SUM
+from ..tracing.anchors import anchors_of
 from ..tracing.graph import Graph, Level, Node, reachable
 from ..tracing.passes import left_open, scopes, specialised
 from ..tracing.program import Contribution, Guard, Program
@@ -56,6 +57,7 @@ def subcircuit(card: Card, header: str, drawn: Drawn) -> str:
     """The text of NAME.sub. Parameters in `drawn` take the value of the `.param` named there."""
     draws = as_draws(drawn)
     program = specialised(left_open(record(card.model).program, draws.values), card)
+    anchors = anchors_of(program)
     program.contributions = _sources(program, card.polarity) + _outputs(program)
     program.readings = []
     program = streamlined(program)
@@ -86,7 +88,7 @@ def subcircuit(card: Card, header: str, drawn: Drawn) -> str:
         internal=[node.name for node in program.nodes],
         # A branch's node has no conductance of its own, and ngspice would pivot on a fading one.
         unaided=["b", GROUND, *(node.name for node in program.nodes if node.is_state)],
-        states=[node.name for node in program.nodes if node.is_state],
+        states={node.name: anchors[node.name] for node in program.nodes if node.is_state},
         charged_through=_feeding_terminals(program),
         outputs=[item.label for item in program.of_kind("output")],
         conductances=CONDUCTANCES,
@@ -120,7 +122,7 @@ def _sources(program: Program, polarity: int) -> list[Contribution]:
     """
     graph = program.graph
     multiplier = graph.leaf("param", "m", Level.INSTANCE)
-    settling = {node.name for node in program.nodes if not node.is_state}
+    internal = {node.name for node in program.nodes}
     merged: dict[object, Contribution] = {}
     for index, item in enumerate(program.contributions):
         plus, minus = (item.plus, item.minus)[::polarity]
@@ -129,7 +131,7 @@ def _sources(program: Program, polarity: int) -> list[Contribution]:
         if item.kind == "noise":
             value = _amplitude(graph, value)
         elif (coefficient := _linear_coefficient(item.value, plus, minus)) and not (
-            item.kind == "charge" and settling & {plus, minus}
+            item.kind == "charge" and internal & {plus, minus}
         ):
             value, label = graph.apply("mul", multiplier, coefficient), "linear"
         elif item.kind == "charge":

@@ -17,7 +17,7 @@ jobs:
         run: |
           git clone --quiet "$MOSFORGE_URL" "$RUNNER_TEMP/mosforge"
           git -C "$RUNNER_TEMP/mosforge" checkout --quiet "$MOSFORGE_REF"
-          python -m pip install --quiet "$RUNNER_TEMP/mosforge"
+          python -m pip install --quiet "$RUNNER_TEMP/mosforge[verilog-a]"
           "$RUNNER_TEMP/mosforge/scripts/install-ngspice.sh" python
           mosforge doctor
       - name: The netlists are current

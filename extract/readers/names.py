@@ -43,7 +43,8 @@ _KILO_AFTER = re.compile(r"[-_ ]?(?:hz|ohms?|Ω|cycles?)(?![a-z])", re.I)
 _TREATMENT = r"(?:anneal|bak[ei]|sinter|cur[ei]|grow|deposit|oxidi[sz])[a-z]*|rt[ap]|p[md]a|fga"
 _DURATION = r"\d+(?:[.p]\d+)?[_ ]?(?:s|secs?|m|mins?|minutes|h|hrs?|hours?)(?![a-z0-9])"
 _TREATED_BEFORE = re.compile(
-    rf"(?<![a-z])(?:(?:{_TREATMENT})(?:[\W_]*(?:at|in|n2|air|vac|{_DURATION}))*|{_DURATION})[\W_]*$",
+    rf"(?<![a-z])(?:(?:{_TREATMENT})(?:[\W_]*(?:at|in|n2|air|vac|{_DURATION}))*"
+    rf"|(?<!\dc[-_ ])(?<![\d.]){_DURATION})[\W_]*$",
     re.I,
 )
 _TREATED_AFTER = re.compile(rf"[-_ ]*(?:(?:{_TREATMENT})(?![a-z]|[\W_]*\d))", re.I)

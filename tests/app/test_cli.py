@@ -98,7 +98,6 @@ def test_sweep_prints_csv_or_draws(cli, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.full
 def test_figures_redraws_every_figure_of_the_manual(cli, tmp_path):
     assert cli("figures", "--format", "svg")[0] == 0
     drawn = {path.stem for path in (tmp_path / "figures").iterdir()}

@@ -256,3 +256,41 @@ def test_a_card_of_an_earlier_version_gives_the_currents_that_it_gave(path):
         rows = [row[1:] for row in csv.reader(stream) if row[0] == path.stem]
     vd, vg, vb, temp, current = (list(map(float, column)) for column in zip(*rows, strict=True))
     assert mosforge.load(path).dc(vd, vg, 0, vb, temp).id == approx(current, rel=1e-9, abs=0)
+
+
+def test_a_percentage_of_zero_is_named(cli):
+    Path("c.toml").write_text('model = "halo"\n[sigma]\ndl = "10%"\n[mismatch]\ndw = "1%"\n')
+    errors = cli("generate", "c.toml", "--no-osdi")[2]
+    assert "dl never varies" in errors and "dw never varies" in errors
+
+
+def test_a_ring_is_not_fitted_to_a_width(cli):
+    Path("k.lib").write_text(".model nch nmos level=1 vto=0.4 kp=1e-4\n")
+    Path("a.csv").write_text("W,L,Vd,Vg,Id\n20u,1u,1,1,1e-4\n20u,1u,1,2,4e-4\n")
+    for source in (["k.lib:nch", "--w", "20u", "--l", "0.5u"], ["a.csv"]):
+        status, _, errors = cli("fit", "elt", *source)
+        assert status == 2 and "sized by api" in errors
+
+
+@pytest.mark.slow
+def test_a_graded_native_form_of_a_card_whose_own_size_is_uniform(cli):
+    ranges = ("l=4u", "w=10u", "lld=1u")
+    assert (
+        cli("generate", "gcsoi", "--set", "lld=0", "l=4u", "--native", "--range", *ranges)[0] == 0
+    )
+    assert cli("validate", "--netlists", "out", "--form", "native")[0] == 0
+
+
+@pytest.mark.searching
+def test_a_large_gate_leakage_is_no_false_failure(cli):
+    settings = ("type=pmos", "jgov=0.04679", "bg=8.212")
+    assert cli("validate", "rseries", "--set", *settings, "--form", "verilog-a")[0] == 0
+
+
+def test_symbols_take_the_unit_of_their_library(cli):
+    assert cli("generate", "halo", "--scale", "1u", "--set", "ad=2e-12", "--no-osdi")[0] == 0
+    for options in ([], ["--scale", "1u", "--netlists", "elsewhere"]):
+        assert cli("symbols", "halo", "--set", "ad=2e-12", *options)[0] == 0
+        assert "w=10 l=0.4 nf=1 ad=2 as=-1" in Path("out/halo.sym").read_text()
+        assert "w=10 l=0.4" in Path("out/halo.kicad_sym").read_text()
+    assert "units of 1e-6 m" in cli("symbols", "halo", "--scale", "1")[2]

@@ -14,7 +14,6 @@ CARDS = [ROOT / "netlists/cards/sg13g2_nmos.toml", "rseries"]
 
 
 @pytest.mark.slow
-@pytest.mark.full
 def test_folded_modules_are_validated_and_kept_current(cli, tmp_path):
     assert cli("generate", *CARDS, "--fold")[0] == 0
     assert cli("generate", *CARDS, "--check", "--leftovers")[0] == 0

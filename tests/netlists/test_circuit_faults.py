@@ -46,6 +46,18 @@ v1 step 0 pwl(0 0 1n 0 1.2n {volts})
     assert found[1] == approx(found[0], rel=0.02)
 
 
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", [m + tail for m in MODELS for tail in ("_p", "_all")])
+def test_uic_keeps_a_charge_wherever_the_source_is(name, form, library):
+    gate, sign = (0.3, -1) if name.endswith("_p") else (3.0, 1)
+    body = 1.8 - 0.4 * sign
+    deck = f""".include {library}/{name}.{form}
+vs s 0 1.8\nvb b 0 {body}\nx1 s n s b {name} m=20\nc1 n 0 20f
+.ic v(n)={gate} v(s)=1.8 v(b)={body}"""
+    vectors = simulate(deck, "tran 10p 0.1n uic")[0].vectors
+    assert vectors["n"][-1] == approx(gate, abs=0.01)
+
+
 @pytest.mark.slow
 def test_a_ring_of_seven_subcircuits_recovers_from_a_lost_time_step(library):
     stages = "\n".join(

@@ -48,7 +48,7 @@ def failures(form, library, folder, count):
     ]
 
 
-@pytest.mark.parametrize("count", [40, pytest.param(200, marks=pytest.mark.full)])
+@pytest.mark.parametrize("count", [40, pytest.param(200, marks=pytest.mark.slow)])
 def test_modules_always_converge_as_bsim4_does(library, tmp_path, count):
     def builtin(is_p, w, l):
         return "m", "pch" if is_p else "nch", {"w": w, "l": l}
@@ -62,7 +62,7 @@ def test_modules_always_converge_as_bsim4_does(library, tmp_path, count):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("count", "most"), [(40, 2), pytest.param(200, 4, marks=pytest.mark.full)])
+@pytest.mark.parametrize(("count", "most"), [(40, 2), pytest.param(200, 4, marks=pytest.mark.slow)])
 def test_subcircuits_converge_as_often_as_the_manual_says(library, tmp_path, count, most):
     ours = failures("sub", library, tmp_path, count)
     print(f"subcircuit failures in {count}:", ours)
@@ -70,7 +70,6 @@ def test_subcircuits_converge_as_often_as_the_manual_says(library, tmp_path, cou
 
 
 @pytest.mark.slow
-@pytest.mark.full
 def test_the_committed_native_forms_always_converge(tmp_path):
     names = "sg13g2_lv_nmos", "sg13g2_lv_pmos"
     models = "\n".join(f".include {ROOT}/netlists/{name}.native.sub" for name in names)
@@ -85,7 +84,6 @@ def test_the_committed_native_forms_always_converge(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.full
 @pytest.mark.parametrize("name", MODELS)
 def test_native_forms_of_every_model_always_converge(name, tmp_path):
     card = card_of(name)

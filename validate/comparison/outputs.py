@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...codegen.printing.layout import render
+from ...codegen.verilog_a.wrapper_hooks import probed_outputs
 from ...reference.base.arrays import Array
 from ...reference.solving.small_signal import CAPACITANCES, CONDUCTANCES
 from ...simulate.benches.plan import Bias, Plan, describe_size, is_possible, stiffest_branch
@@ -26,6 +27,7 @@ _ADDED = {"gcsoi": ("iii",)}  # outputs that the libraries of 5e0d47d do not hav
 _REPEATS = 6
 _BY_DIFFERENCES = 1e-3  # the tolerance of a subcircuit, which takes them over 0.2 mV
 _LEAST_SHARE = 1e-4  # of the largest of its kind; an error is relative to no less
+_PROBE_ROUNDING = 1e-10  # of that current: its last digits, over the tolerance
 _ROUNDING_SHARE = 1e-8  # of the stiffest branch's conductance
 
 
@@ -116,8 +118,23 @@ class OutputCheck:
                 least |= {"id": 0, "Id": 0}
                 least |= {name: least[name] + current for name in ("id", "Id", *CONDUCTANCES)}
             blank = np.zeros_like(spots["temp"])
+            if self.has_both:  # each is read as a change in the gate's current, which rounds it
+                swamp = _PROBE_ROUNDING * np.abs(found["ig"])
+                scales = probed_outputs(device.model)
+                least |= {
+                    f"v({name})": least[name] + swamp / scales[name]
+                    for name in scales
+                    if name in least
+                }
             values.append(np.hstack([blank + found.get(name, np.nan) for name in names]))
-            floors.append(np.hstack([blank + least[name] for name in names]))
+            floors.append(
+                np.hstack(
+                    [
+                        blank + least.get(key, least[name])
+                        for key, name in zip(self.names, names, strict=True)
+                    ]
+                )
+            )
         return np.array(values), np.array(floors)
 
     def _circuit(self, instance: Mapping[str, float]) -> str:

@@ -84,3 +84,13 @@ def test_sigid_is_gm_times_the_threshold_mismatch_of_a_uniform_device():
 def test_refusals_write_nothing(cli, arguments, message):
     status, _, errors = cli("lookup", *arguments)
     assert (status, message in errors, list(Path().iterdir())) == (2, True, [])
+
+
+@pytest.mark.parametrize("single", ["l", "vds", "vsb"])
+def test_pygmid_reads_a_table_with_an_axis_of_one_value(single, tmp_path):
+    from pygmid import Lookup
+
+    axes = {"l": [1e-6, 2e-6], "vds": [0.5, 1], "vsb": [0, 0.5]}
+    mosforge.lookup("halo", output=tmp_path / "t.mat", **axes | {single: axes[single][0]})
+    found = Lookup(str(tmp_path / "t.mat")).look_up("ID", L=1, VGS=1, VDS=0.5, VSB=0)
+    assert found == approx(mosforge.load("halo", l=1e-6).dc(0.5, 1).id, rel=1e-6)

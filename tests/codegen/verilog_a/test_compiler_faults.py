@@ -6,8 +6,11 @@ from pytest import approx
 
 from mosforge.codegen.verilog_a import module
 from mosforge.codegen.verilog_a.openvaf import compile_module
+from mosforge.reference.cards.card import Card
+from mosforge.reference.language.model import Model
 from mosforge.reference.solving.dual import Dual, slopes_of, value_of
-from random_models import BIASES, VALUES, card_of
+from mosforge.validate.runner import validate
+from random_models import BIASES, PARAMETERS, VALUES, card_of
 from support import TIGHT, simulate
 
 TEXTS = [module.verilog_a, module.interleaved_verilog_a]
@@ -88,3 +91,14 @@ def test_these_programs_do_meet_the_fault(tmp_path, monkeypatch):
     monkeypatch.setattr(module, "fragile_sums", lambda *_, **__: set())
     assert wrong_outputs(cancelling_program(0), module.verilog_a, tmp_path)
     assert {"o2", "o3"} <= wrong_outputs(known_faults, module.verilog_a, tmp_path)
+
+
+def test_validate_names_the_compiler(monkeypatch):
+    def build(net, p):
+        volts = net.voltage("x") + 3
+        net.current("x", "b", volts * (np.log(volts) + 1))
+
+    monkeypatch.setattr(module, "fragile_sums", lambda *_, **__: set())
+    model = Model("tiny", "Tiny", "nobody", PARAMETERS, build, ("x", "b"), supply=1)
+    report = validate([Card("tiny", model)], forms="verilog-a")
+    assert not report.passed and "the likely cause is the compiler" in report.as_text()

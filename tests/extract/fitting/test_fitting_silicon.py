@@ -33,7 +33,6 @@ def assert_meets_every_target(card, ihp, dc):
 
 
 @pytest.mark.slow
-@pytest.mark.full
 def test_temperature_and_capacitance(ihp, dc):
     assert_meets_every_target(mosforge.fit("halo", ihp).card, ihp, dc)
 
@@ -42,7 +41,7 @@ def test_the_committed_card(ihp, dc):
     assert_meets_every_target(ROOT / "netlists/cards/sg13g2_nmos.toml", ihp, dc)
 
 
-@pytest.mark.full
+@pytest.mark.slow
 def test_all_lengths_mirrored_into_a_pmos(dc):
     mirrored = [
         replace(s, polarity=-1, values=-s.values, voltages={t: -v for t, v in s.voltages.items()})
@@ -54,7 +53,7 @@ def test_all_lengths_mirrored_into_a_pmos(dc):
 
 
 @pytest.mark.parametrize(
-    "microns", [0.13, 5, *(pytest.param(x, marks=pytest.mark.full) for x in (0.15, 0.5, 1.2))]
+    "microns", [0.13, 5, *(pytest.param(x, marks=pytest.mark.slow) for x in (0.15, 0.5, 1.2))]
 )
 def test_a_length_left_out(dc, microns):
     unseen = [sweep for sweep in dc if sweep.geometry["l"] == pytest.approx(microns * 1e-6)]

@@ -30,7 +30,7 @@ STATED = {
 HELD_OUT = {
     "sg13g2_lv_nmos": (0.074, 0.087, 0.0089, 0.046, 0.102),
     "sg13g2_lv_pmos": (0.063, 0.117, 0.0117, 0.035, 0.091),
-    "sg13g2_hv_nmos": (0.054, 0.121, 0.0125, 0.050, 0.143),
+    "sg13g2_hv_nmos": (0.041, 0.070, 0.0073, 0.051, 0.145),
 }
 SKY = {"sky130_nfet_01v8": 0.064, "sky130_pfet_01v8": 0.189}
 PLAIN = mosforge.load_card("rseries", vt0=0.6, gamma=0.4, dibl=0.02, u0=0.04)
@@ -65,7 +65,6 @@ def test_the_committed_skywater_cards(measured_data, name):
 
 
 @pytest.mark.slow
-@pytest.mark.full
 @pytest.mark.parametrize("name", IHP)
 def test_the_errors_on_sizes_that_are_held_out(measured_data, name):
     folder = measured_data / "ihp-sg13g2" / IHP[name][0]
@@ -96,7 +95,6 @@ def test_a_card_with_leakage_passes_the_benchmark_tests(name):
 
 
 @pytest.mark.slow
-@pytest.mark.full
 def test_a_part_of_a_real_folder_predicts_a_size_that_it_lacks(measured_data):
     files = sorted((measured_data / "ihp-sg13g2/nmosHV").glob("*dc_idv[dg]~300K*"))
     sweeps = read_measurements(files).sweeps

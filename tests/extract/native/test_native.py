@@ -67,13 +67,13 @@ def current(folder, instance, name="nch.native.sub", vd=1.0, vg=0.8):
 @pytest.mark.parametrize(
     ("source", "settings", "expected"),
     [
-        pytest.param("halo", {}, "MM", marks=pytest.mark.full),
-        pytest.param("halo", {"l": 1.5e-6, "lhd": 0}, "CMM", marks=pytest.mark.full),
-        pytest.param("gcsoi", {}, "CCCMM", marks=pytest.mark.full),
+        pytest.param("halo", {}, "MM", marks=pytest.mark.slow),
+        pytest.param("halo", {"l": 1.5e-6, "lhd": 0}, "CMM", marks=pytest.mark.slow),
+        pytest.param("gcsoi", {}, "CCCMM", marks=pytest.mark.slow),
         ("elt", {"l": 8e-6}, "M"),
-        pytest.param("rseries", {"l": 1.5e-6}, "MMRR", marks=pytest.mark.full),
-        pytest.param("rsce", {}, "M", marks=pytest.mark.full),
-        pytest.param(ROOT / "docs/example/small_mosfet.py", {}, "M", marks=pytest.mark.full),
+        pytest.param("rseries", {"l": 1.5e-6}, "MMRR", marks=pytest.mark.slow),
+        pytest.param("rsce", {}, "M", marks=pytest.mark.slow),
+        pytest.param(ROOT / "docs/example/small_mosfet.py", {}, "M", marks=pytest.mark.slow),
     ],
 )
 def test_every_model_is_within_the_bound(source, settings, expected, tmp_path):

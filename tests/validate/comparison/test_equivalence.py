@@ -16,14 +16,14 @@ from support import (
     TIGHT,
     bias_deck,
     drain_current,
-    sampled,
     simulate,
 )
 
 
-@pytest.mark.slow
 @pytest.mark.searching
-@pytest.mark.parametrize("model", sampled(sorted(MODELS, key=lambda name: name != "rseries"), 5))
+@pytest.mark.parametrize(
+    "model", [pytest.param(m, marks=[pytest.mark.slow] * (m != "rseries")) for m in MODELS]
+)
 def test_both_forms_match_the_reference_in_ngspice_and_vacask(model):
     report = validate([mosforge.load_card(model)], simulator="both")
     assert report.passed, report.as_text()
@@ -38,10 +38,12 @@ def test_both_forms_match_the_reference_in_ngspice_and_vacask(model):
 
 
 @pytest.mark.slow
-@pytest.mark.full
 @pytest.mark.searching
-@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("netlists/cards/*.toml")))
+@pytest.mark.parametrize(
+    "name", sorted({p.stem for p in ROOT.glob("netlists/cards/*.toml")} - {*MODELS})
+)
 def test_every_committed_file_passes(name, tmp_path):
+    """Those of the models' own cards are the ones above."""
     folder = shutil.copytree(ROOT / "netlists", tmp_path / "netlists")
     report = validate([mosforge.load_card(folder / f"cards/{name}.toml")], netlists=folder)
     assert report.passed, report.as_text()

@@ -101,7 +101,6 @@ def test_the_search_follows_its_seed_and_reaches_beyond_the_fitted_supply():
 
 
 @pytest.mark.slow
-@pytest.mark.full
 def test_a_sample_of_mutants_has_no_survivor_that_matters(tmp_path):
     fates = [mutate.judged(tmp_path, each).fate for each in mutate.sample(tmp_path, ["elt"], 3, 0)]
     assert mutate.MISSED not in fates and fates.count(mutate.CAUGHT) >= 3, fates
