@@ -33,13 +33,8 @@ def emit(
 
         write_files({path: image_bytes(figure(), ending)})
     elif ending == ".csv":
-        write_files(
-            {
-                path: lambda stream: stream.writelines(
-                    piece.encode(errors="replace") for piece in pieces()
-                )
-            }
-        )
+        encoded = (piece.encode(errors="replace") for piece in pieces())
+        write_files({path: lambda stream: stream.writelines(encoded)})
     else:
         raise InputError(f"{path}: must end in .csv, {', '.join(IMAGE_ENDINGS)}")
     print(f"wrote {path}")

@@ -60,7 +60,7 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     cards, ending = changed_cards(arguments.cards, arguments.set), _ENDINGS[arguments.form]
     netlists = arguments.netlists or arguments.output.resolve()
-    texts = {}
+    texts = dict[str, str]()
     check_names(cards)
     for card in cards:
         form = arguments.output / netlists / f"{card.name}.{ending}"

@@ -205,6 +205,8 @@ def circuit_of(
     if arrangement.twin:
         ends = (nodes[1], nodes[0]) if arrangement.twin == "inside" else ("d", "s")
         transistors.append(Transistor(TWIN, *ends, *_twin(card, arrangement, process, fitted)))
+        if "hot_ags" in fitted:
+            _move_ionisation(transistors[0].model, transistors[-1].model, process, fitted)
     return Circuit(transistors, passives)
 
 
@@ -238,6 +240,16 @@ def _twin(
         model |= {f"cg{terminal}o": 0.0} | _junction({}, terminal, None, {})
     instance = {"w": arrangement.width, "l": part.length} | dict.fromkeys(DIFFUSION_SIZES, 0.0)
     return instance, model
+
+
+def _move_ionisation(
+    main: dict[str, Value], twin: dict[str, Value], process: Process, x: Mapping[str, Value]
+) -> None:
+    """The twin makes the pairs. None of the parameters that this gives it acts on its charges."""
+    weaker = twin["u0"] / main["u0"]
+    twin |= {"alpha1": main.pop("alpha1") / weaker, "beta0": main.pop("beta0")}
+    twin |= {"ags": x["hot_ags"], "ua": x["hot_ua"] * process.tox, "voff": x["hot_voff"]}
+    twin["vsat"] = np.exp(x["log_hot_vsat"]) * weaker
 
 
 def _is_for(key: str, part: Part) -> bool:

@@ -22,16 +22,24 @@ _BY_EFFECT = {
         "onset": Variable(0, -1, 1, 0.3),
     },
 }
-LEAKAGE = {name: each for effect in _BY_EFFECT.values() for name, each in effect.items()}
+# A twin carries no current, so its Vdsat is free to be the one at which ionisation sets in.
+_OF_A_TWIN = {
+    "hot_ags": Variable(0, -1, 12, 1),
+    "hot_ua": Variable(0.05, 0, 5, 0.3),
+    "log_hot_vsat": Variable(12, 8, 16, 1),
+    "hot_voff": Variable(-0.05, -0.5, 0.5, 0.1),
+}
+LEAKAGE = {name: each for own in (*_BY_EFFECT.values(), _OF_A_TWIN) for name, each in own.items()}
 # BSIM4's constants of tunnelling, in A/V^2 and in its own unit, by the polarity.
 _TUNNELLING = {1: (4.97232e-7, 7.45669e11), -1: (3.42537e-7, 1.16645e12)}
 _OVERLAP = 1e-9  # m
 
 
-def leakage_variables(card: Card) -> dict[str, Variable]:
+def leakage_variables(card: Card, has_twin: bool = False) -> dict[str, Variable]:
     """None for a model that does not have the shared effects."""
     p = card.values if {"jg", "jgov", "bg"} <= card.values.keys() else {}
-    return {n: v for effect, own in _BY_EFFECT.items() if p.get(effect) for n, v in own.items()}
+    found = {n: v for effect, own in _BY_EFFECT.items() if p.get(effect) for n, v in own.items()}
+    return found | (_OF_A_TWIN if has_twin and "log_aii" in found else {})
 
 
 def leakage_model(

@@ -4,7 +4,7 @@ The first two errors are those by which a card is judged against measurements.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from ...codegen.native.coverage import arrangements_of
 from ...reference.base.arrays import Array
 from ...reference.cards.card import Card
 from ...reference.solving.device import Device
-from .rig import NOISE_HERTZ, Spots
+from .rig import NOISE_HERTZ, Rig, Spots
 
 __all__ = ["LEAST_AMPERES", "Target", "bounds_of", "rms", "spread", "temperatures_in"]
 
@@ -193,6 +193,12 @@ class Target:
     def noise_errors(self, simulated: Array) -> Array:
         expected = sum(self.noise)
         return (simulated / np.maximum(expected, 1e-300) - 1)[expected > 0]
+
+    def leakage_errors(self, rig: Rig) -> Iterator[tuple[str, Array]]:
+        """Of the rig's first device in decades, by terminal."""
+        for terminal, (spots, expected) in self.leakage.items():
+            ratios = np.abs(rig.currents([spots], terminal)[0] / expected)
+            yield terminal, np.clip(np.log10(ratios + 1e-300), -2, 2)
 
     def _drawn(self, count: int, seed: int, lowest_gate: float) -> Array:
         """A third have a small Vds, half have no body bias, and a fifth run backwards."""

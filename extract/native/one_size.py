@@ -29,6 +29,7 @@ _BIASES, _STEEP_BIASES = 144, 12
 _SLOPE_SHARE = 0.12  # of the supply, over which the output conductance is taken
 _WEAK_WEIGHT, _SLOPE_WEIGHT = 0.18, 0.16  # against a relative error of the on-current
 _LEAST_SLOPE = 0.004  # relative rise of the current over that span that still matters to a gain
+_POOR_LEAKAGE = 0.6  # RMS of the natural logarithm
 _CHARGE_WEIGHT = 0.5
 _MOVE_CHARGES = ("vth0", "k1", "k2", "phin", "a0", "keta", "flat_band", "log_body")
 _SHARING_STEP = -0.15  # V; a guess of such a twin's threshold, from that of the current
@@ -46,6 +47,7 @@ class SizeFit:
     widest: float = 0.0  # finger of the range, in m
     emphasis: tuple[float, ...] = (1, 1, 1, 1)  # on the on-current, subthreshold, charge and gds
     celsius: tuple[float, float] = CELSIUS
+    biases: int = _BIASES  # at each temperature
 
     @cached_property
     def target(self) -> Target:
@@ -53,7 +55,7 @@ class SizeFit:
         width = self.card.values.get("w", 0.0)
         least = LEAST_AMPERES * width / self.widest if self.widest else 0.0
         temps = temperatures_in(self.celsius, 0, 40, 0)
-        return Target(self.card, self.supply, temps, 0, _BIASES, least, _STEEP_BIASES)
+        return Target(self.card, self.supply, temps, 0, self.biases, least, _STEEP_BIASES)
 
     @cached_property
     def arrangement(self) -> Arrangement:
@@ -82,6 +84,10 @@ class SizeFit:
         roles = dict.fromkeys(p.role for p in self.arrangement.parts if self.process.flicker)
         return bsim4.NOISE | {f"{role}.{n}": v for role in roles for n, v in bsim4.FLICKER.items()}
 
+    @cached_property
+    def leakage_variables(self) -> dict[str, Variable]:
+        return leakage_variables(self.card, bool(self.arrangement.twin))
+
     def first_guess(self) -> Fitted:
         """The threshold, gain and body effect of a transfer curve at a small Vds."""
         guess = {name: v.start for each in self.variables for name, v in each.items()}
@@ -101,7 +107,7 @@ class SizeFit:
         guess.pop(f"{bsim4.TWIN}.log_u0", None)
         if kind == "sharing":
             guess |= {name: 0.5 for name in guess if name.endswith(".held")}
-        others = self.noise_variables | bsim4.PLAIN_NOISE | leakage_variables(self.card)
+        others = self.noise_variables | bsim4.PLAIN_NOISE | self.leakage_variables
         return guess | {name: variable.start for name, variable in others.items()}
 
     def fit(
@@ -116,32 +122,33 @@ class SizeFit:
         shared = [] if self.arrangement.twin in ("inside", "outside") else shared
         groups = Errors(self._dc_errors, [*current]), Errors(self._ac_errors, [*shared, *charge])
         fitted = search(groups, start, current | charge, pull, rounds)
-        if (leaks := leakage_variables(self.card)) and self.target.leakage and only is None:
-            fitted = search([Errors(self._leakage_errors, [*leaks])], fitted, leaks, 0.01, 4)
+        if (leaks := self.leakage_variables) and self.target.leakage and only is None:
+            fitted = self._leakage_fit(fitted, leaks)
         noise = self.noise_variables
         if not np.any(self.target.noise):
             return fitted
         # Logarithms find the way from afar, and then the ratios themselves count.
         for measure in (np.log, lambda ratios: ratios - 1):
             errors = Errors(partial(self._noise_errors, measure), [*noise])
-            fitted = search([errors], fitted, noise, 0.02, 3 if self.process.flicker else 1)
+            fitted = search([errors], fitted, noise, 0.02, 3)
         plain = replace(self, process=self.process._replace(is_holistic=False))
         vars(plain)["target"] = self.target
         errors = Errors(partial(plain._noise_errors, measure), [*bsim4.PLAIN_NOISE])
         return search([errors], fitted, bsim4.PLAIN_NOISE, 0.02, 1)
 
     def errors(self, fitted: Fitted) -> Array:
-        """The worst RMS errors when on and in subthreshold, of Cgg or Cgd, and of the noise."""
+        """The worst RMS errors when on and in subthreshold, of Cgg or Cgd, noise and leakage."""
         rig, target = self.rig([fitted]), self.target
         try:
             [currents], [farads] = rig.currents(target.spots), rig.capacitances(target.charge_spots)
             noise = rms(target.noise_errors(rig.noise(target.noise_spots)[0]))
+            leaks = [rms(each) for _, each in target.leakage_errors(rig)]
         except SimulationError:
-            return np.full(4, np.inf)
+            return np.full(5, np.inf)
         dc = np.max([list(map(rms, pair)) for pair in target.current_errors(currents)], 0)
         even, steep = np.split(target.capacitance_errors(farads)[:2], [-_STEEP_BIASES], axis=1)
         even = np.hstack([even, steep[:, 1::2]])
-        return np.r_[dc, max(map(rms, even)), noise]
+        return np.r_[dc, max(map(rms, even)), noise, max(leaks, default=0)]
 
     @cached_property
     def _saturated(self) -> tuple[list[Spots], Array]:
@@ -163,6 +170,19 @@ class SizeFit:
         parts = on * logs[:, is_on], weak * _WEAK_WEIGHT * logs[:, is_weak]
         slopes = slope * _SLOPE_WEIGHT * (_rise(found[:, len(expected) :]) - rise)
         return np.hstack([part / np.sqrt(max(part.shape[1], 1)) for part in (*parts, slopes)])
+
+    def _leakage_fit(self, start: Fitted, free: Mapping[str, Variable]) -> Fitted:
+        """A neighbour's values can lie in the wrong valley, so a poor fit starts afresh too."""
+
+        def fit_from(values: Fitted) -> tuple[float, Fitted]:
+            found = search([Errors(self._leakage_errors, [*free])], values, free, 0.01, 6)
+            return float(np.linalg.norm(self._leakage_errors([found]))), found
+
+        first = fit_from(start)
+        if first[0] < _POOR_LEAKAGE:
+            return first[1]
+        afresh = fit_from(start | {name: variable.start for name, variable in free.items()})
+        return afresh[1] if afresh[0] < 0.8 * first[0] else first[1]
 
     def _leakage_errors(self, trials: Sequence[Fitted]) -> Array:
         rig, errors = self.rig(trials), []

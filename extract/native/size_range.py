@@ -41,7 +41,7 @@ _MAIN = (
 
 
 class _Found(NamedTuple):
-    """`shares` are the errors over their bounds. More transistors would not mend the leakage's."""
+    """`shares` are the errors over their bounds."""
 
     values: Fitted
     shares: Array
@@ -79,6 +79,10 @@ def _take(step: _Step) -> _Found:
             # A few values are quicker to fit, shorter to write and safer to blend, but may not do.
             step = replace(step, only=None)
             found = _judged(step, size.fit(found.values, 2 * _PULL, _ROUNDS // 2))
+        if found.shares[:3].max() < _SAFE and found.shares[3] > 1 and size.arrangement.twin:
+            # Values that suit the currents equally can differ in noise, so look in another valley.
+            afresh = _judged(step, size.fit(size.first_guess(), _FIRST_PULL, _FIRST_ROUNDS))
+            found = afresh if _BETTER * afresh.share < found.share else found
         if step.enough and kept.share < min(_TOO_LARGE, _BETTER * found.share):
             return kept
     if not (_SAFE if step.is_aside else _TIGHT) < found.shares[:3].max() < _HOPELESS:
@@ -86,8 +90,11 @@ def _take(step: _Step) -> _Found:
     # The worst error counts, so the others give way to it. So does gds, which has no bound.
     emphasis = np.clip(found.shares[:3] / found.shares[:3].mean(), 0.6, 1.4) ** 2
     size = replace(size, emphasis=(*emphasis, 1 if found.shares[:3].max() < _SAFE else 0.2))
-    values = size.fit(found.values, _PULL / 2, _ROUNDS, step.only)
-    return min(found, _judged(step, values), key=lambda each: each.shares[:3].max())
+    # With little margin, it matters that few biases lie just above threshold, where errors peak.
+    step = replace(step, size=replace(size, biases=2 * size.biases))
+    values = step.size.fit(found.values, _PULL / 2, _ROUNDS, step.only)
+    both = (_judged(step, each) for each in (found.values, values))
+    return min(both, key=lambda each: each.shares[:3].max())
 
 
 def _judged(step: _Step, values: Fitted) -> _Found:
@@ -170,7 +177,7 @@ class _RangeFit:
         }
         steps = {}
         for (name, knot, length), change in changes.items():
-            if length in added and change:
+            if length in added and knot != self.centre[name]:
                 start = {n: value + change.get(n, 0.0) for n, value in fine[length].values.items()}
                 enough = max(_SAFE, _enough(fine[length]))
                 point = {"l": length, name: knot}
@@ -280,7 +287,7 @@ class _RangeFit:
         widest = max(self.coverage.sizes.get("w/nf", self.coverage.sizes.get("w", (0.0,))))
         size = SizeFit(card, self.coverage.supply, self.choice, self.process, widest)
         size = replace(size, celsius=self.coverage.celsius)
-        bounds = np.array(list(bounds_of(self.card).values())[:4])
+        bounds = np.array(list(bounds_of(self.card).values()))
         return _Step(size, bounds, start, enough, only, len(point) > 1, len(self._lengths()) > 1)
 
     def _run(self, steps: Sequence[_Step]) -> list[_Found]:

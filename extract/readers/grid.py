@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from ...reference.base.errors import InputError
 from ...reference.base.number_table import COMMENT
@@ -113,6 +114,9 @@ class _Grid:
         names, self._names = self._names, ()
         if is_header(cells, self.words):
             self._begin(number, cells)
+        elif _is_units(cells, names):
+            pairs = zip_longest(names[1:], cells[1 : len(names)], fillvalue="")
+            self._names = [names[0], *(f"{name} ({unit})" for name, unit in pairs)]
         elif names and self.titles.add_values(number, names, cells, self.words):
             self._is_fresh = True
         elif not block and self.unknown is None and are_numbers(cells):
@@ -212,6 +216,12 @@ def headings_above(above: Sequence[Sequence[str]], width: int) -> Sequence[str]:
     """The last of these rows that has a cell for each column, or blanks."""
     fitting = [row for row in above if len(row) == width and sum(map(bool, row)) > width / 2]
     return fitting[-1] if fitting else [""] * width
+
+
+def _is_units(cells: Sequence[str], above: Sequence[str]) -> bool:
+    """Between the rows Name and Value."""
+    labels = ["".join(row[:1]).strip().lower() for row in (above, cells)]
+    return labels[0] == "name" and labels[1] in ("", "unit", "units")
 
 
 def _is_summary(cells: Sequence[str], at: int) -> bool:

@@ -21,7 +21,7 @@ def fill_down(block: Block, notes: Notes) -> None:
         if len(block.lines) >= _FEWEST_ROWS and not block.cells[width + index].strip():
             texts = [text.strip() for text in block.texts(index)]
             if texts[0] and not any(map(all, pairwise(texts))):
-                block.cells[index::width] = accumulate(texts, lambda above, own: own or above)
+                block.cells[index::width] = list(accumulate(texts, _own_or_above))
                 filled.add(index)
                 if column.quantity:
                     notes.add(f"each value of {column.quantity} also holds for the blanks below it")
@@ -31,3 +31,7 @@ def fill_down(block: Block, notes: Notes) -> None:
                 f"{block.place}:{line}: has {count} cells for {width} headings; "
                 "is the file cut short?"
             )
+
+
+def _own_or_above(above: str, own: str) -> str:
+    return own or above

@@ -17,6 +17,8 @@ _FREQUENCY = re.compile(
 _LABELS = ["name", "value"]
 _OF_A_TEST = ("setup title", "application test")  # EasyEXPERT's
 _DERIVED = re.compile(r"g_?(?:mb?s?|ds?|out)|r_?(?:on|out|ds)|(?:trans)?conductance|mobility", re.I)
+_OF_THE_METER = re.compile(r"complian|limit|range|smu", re.I)
+_SETTING = re.compile(r"\(?[\w/]+ ?(?:\(\w+\))?\s*[=:]\s*[-+.\d]\S*(?: [munµ]?[AVKCm]\b)?\)?")
 _STEP = re.compile(r"(\w+)=([^\s,;]+)")
 
 
@@ -47,7 +49,10 @@ class Titles:
         self, number: int, names: Sequence[str], values: Sequence[str], words: Vocabulary
     ) -> bool:
         """Take a row of values below a row of names, if that is what these are."""
-        pairs = {n.strip(): v.strip() for n, v in zip(names[:200], values, strict=False)}
+        pairs = {
+            re.sub(r" \(\W*\)$", "", n.strip()): v.strip()
+            for n, v in zip(names[:200], values, strict=False)
+        }
         is_labelled = [text.strip().lower() for text in (*names[:1], *values[:1])] == _LABELS
         known = [heading.quantity for name in pairs if (heading := words.heading(name))]
         is_of_device = any(q.kind == "size" or q == TEMP for q in known) and len(known) > 1
@@ -69,9 +74,10 @@ class Titles:
 
 def _reading_in(title: str, words: Vocabulary) -> Column | None:
     """What a title such as "IG" or "Gate current against Vg" says is tabulated below it."""
-    if not words.is_mosfet or "=" in title or ":" in title.rstrip(": "):
+    if not words.is_mosfet or _OF_THE_METER.search(title):
         return None
-    if (whole := column_of(title.strip("#: \t"), words.plain, strict=False)).kind in READINGS:
+    title = _SETTING.sub(" ", title).strip("#:,;@ \t")
+    if (whole := column_of(title, words.plain, strict=False)).kind in READINGS:
         return whole
     plain = re.sub(r"(?i)\bleakage( current)?", "current", title)
     # "is" is a word, and "C" a unit.

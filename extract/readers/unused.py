@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from .headings import Vocabulary
 from .table import TEMP, Quantity
@@ -23,9 +24,13 @@ _SIZE = re.compile(
 _BACK_GATE = ("vback", "vbackgate", "vbb")
 
 
-def hints_in(text: str, words: Vocabulary) -> Iterator[tuple[Quantity, str]]:
+@lru_cache(maxsize=16)  # each of a file's many tables asks about the same name
+def hints_in(text: str, words: Vocabulary) -> list[tuple[Quantity, str]]:
     """Each quantity that the text may state, with the words that seem to."""
-    text = text[:2000]
+    return list(_hints(text[:2000], words))
+
+
+def _hints(text: str, words: Vocabulary) -> Iterator[tuple[Quantity, str]]:
     yield from ((TEMP, found[0]) for found in _TEMPERATURE.finditer(text))
     for found in _VOLTAGE.finditer(text):
         heading = words.heading("vb" if found[1].lower() in _BACK_GATE else found[1])

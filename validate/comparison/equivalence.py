@@ -1,7 +1,6 @@
 """One run of the equivalence check, as a value that can be sent to another process or machine."""
 
 import platform
-import re
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +15,7 @@ from ...codegen.verilog_a.openvaf import CompileError
 from ...reference.base.errors import InputError, ToolError
 from ...reference.base.files import lack_of_room
 from ...simulate.benches.measuring import PlanRun
-from ...simulate.benches.plan import Plan, is_possible, plan_for
+from ...simulate.benches.plan import Plan, plan_for
 from ...simulate.benches.search import Search, search_plans
 from ...simulate.simulators.choice import find_simulator, module_runners, reader_of
 from ...simulate.simulators.ngspice.analyses import NgspiceSimulator
@@ -31,6 +30,7 @@ from ...simulate.simulators.requests import Placed
 from ...simulate.simulators.simulator import Simulator
 from .circuit import CIRCUIT, compare_circuit
 from .compare import Comparison, compare
+from .first_release import within_first_release
 from .netlists import INCLUDE_NAME, OSDI_NAME, SUBCIRCUIT, VERILOG_A, Depth, Subject
 from .outcome import Outcome
 from .outputs import OUTPUTS, OutputCheck
@@ -39,11 +39,6 @@ from .reproduction import device_files, of_error, of_mismatches, with_device
 
 __all__ = ["Job", "not_run", "run_job"]
 
-_EXACTLY_WHOLE = re.compile(r"if \(!\(floor\((\w+)\) == \1\)\)")  # as the first release has it
-_EXACTING = (
-    "{} is of an early release, and ngspice stops on it at some counts, such as nf=3, which it "
-    "rounds. Only powers of two were checked; generate it again to have them all."
-)
 _NO_CIRCUIT = "NOT run: the circuit in which the forms are compared, which needs both in ngspice."
 
 
@@ -98,9 +93,8 @@ def run_job(job: Job) -> Outcome:
             for file, content in device_files(subject, osdi).items():
                 (folder / file).write_bytes(content)
             searched = search_plans(plan, job.search) if job.search else []
-            if exacting := _EXACTLY_WHOLE.findall(subject.module):
-                searched = [_with_exact_counts(each, exacting) for each in searched]
-                outcome = replace(outcome, note=_EXACTING.format(subject.module_name))
+            searched, caveat = within_first_release(searched, subject)
+            outcome = replace(outcome, note=caveat or note)
             is_sampled = subject.depth is Depth.SAMPLED
             for tried in searched if is_sampled else (plan, *searched):
                 measured = bench_for(tried).measure()
@@ -176,15 +170,6 @@ def _others(
         (folder / OSDI_NAME).write_bytes(beside[OSDI_NAME])
     found, deck = compare_circuit(plan.card, job.other.netlist, ngspice, folder, job.time_limit)
     yield CIRCUIT, (found, Deck(deck.commands, {**deck.files, **beside}))
-
-
-def _with_exact_counts(plan: Plan, names: Sequence[str]) -> Plan:
-    """Only powers of two are sure to reach a module unrounded."""
-    own = [
-        {n: v for n, v in instance.items() if n not in names or int(v).bit_count() < 2}
-        for instance in plan.instances
-    ]
-    return replace(plan, instances=[each for each in own if is_possible(plan.card, each)] or [{}])
 
 
 def _compiler_hint(found: Mapping[str, Comparison]) -> str:

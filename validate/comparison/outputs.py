@@ -127,14 +127,8 @@ class OutputCheck:
                     if name in least
                 }
             values.append(np.hstack([blank + found.get(name, np.nan) for name in names]))
-            floors.append(
-                np.hstack(
-                    [
-                        blank + least.get(key, least[name])
-                        for key, name in zip(self.names, names, strict=True)
-                    ]
-                )
-            )
+            keys = (key if key in least else n for key, n in zip(self.names, names, strict=True))
+            floors.append(np.hstack([blank + least[key] for key in keys]))
         return np.array(values), np.array(floors)
 
     def _circuit(self, instance: Mapping[str, float]) -> str:

@@ -156,9 +156,7 @@ def _errors(target: Target, bench: Rig) -> Iterator[tuple[str, Array, str]]:
         yield "capacitance", errors, name
     if np.any(target.noise):
         yield "noise", target.noise_errors(bench.noise(target.noise_spots)[0]), ""
-    for terminal, (spots, expected) in target.leakage.items():
-        ratios = np.abs(bench.currents([spots], terminal)[0] / expected)
-        yield "leakage", np.clip(np.log10(ratios + 1e-300), -2, 2), f"I{terminal}"
+    yield from (("leakage", errors, f"I{t}") for t, errors in target.leakage_errors(bench))
 
 
 def _changes(card: Card, instance: Card) -> dict[str, float]:

@@ -87,7 +87,9 @@ def test_the_public_folders_get_no_such_warning(measured_data):
         assert not [note for note in notes if "looks like" in note]
 
 
-@pytest.mark.parametrize("title", ["IG", "Gate leakage", "Isub (A)", "gm", "IS", "# Ig vs Vg"])
+@pytest.mark.parametrize(
+    "title", ["IG", "Gate leakage", "Isub (A)", "gm", "IS", "# Ig vs Vg", "IG (Vb=0)", "Data: IG"]
+)
 @pytest.mark.parametrize("heading", ["VG,VD=0.1\n", ""])
 def test_a_block_of_another_reading_is_left_out(title, heading, tmp_path):
     text = f"ID\nVG,VD=0.1\n{ROWS}\n{title}\n{heading}{ROWS.replace('e-', 'e-1')}"
@@ -118,6 +120,18 @@ def test_a_file_that_is_cut_short_is_still_refused(tmp_path):
 def test_a_row_of_values_below_a_row_of_names(tmp_path):
     [sweep], _ = read(tmp_path, "a.csv", f"W (um),L (um),Temp\n10,0.5,85\n\n{CURVE}")
     assert (sweep.geometry, sweep.temp) == (approx({"w": 1e-5, "l": 5e-7}), 85)
+
+
+def test_the_units_between_the_names_and_the_values(tmp_path):
+    [sweep], _ = read(
+        tmp_path, "a.csv", f"Name,Lg,Temp,W\nUnit,nm,K,-\nValue,130,300,1e-6\n{CURVE}"
+    )
+    assert (sweep.geometry, sweep.temp) == (approx({"w": 1e-6, "l": 1.3e-7}), approx(26.85))
+
+
+@pytest.mark.parametrize("title", ["Ig compliance = 1 mA", "Ig = 0", "Id and Ig were measured"])
+def test_a_title_that_only_mentions_another_reading(title, tmp_path):
+    assert len(read(tmp_path, "a.csv", f"{title}\nVG,VD=0.1\n{ROWS}")[0]) == 1
 
 
 def test_a_die_that_is_measured_backwards_is_still_another_die(tmp_path):
