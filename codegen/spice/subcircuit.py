@@ -88,7 +88,8 @@ def subcircuit(card: Card, header: str, drawn: Drawn) -> str:
         internal=[node.name for node in program.nodes],
         # A branch's node has no conductance of its own, and ngspice would pivot on a fading one.
         unaided=["b", GROUND, *(node.name for node in program.nodes if node.is_state)],
-        states={node.name: anchors[node.name] for node in program.nodes if node.is_state},
+        states=[node.name for node in program.nodes if node.is_state],
+        anchors={node.name: anchors[node.name] for node in program.nodes},
         charged_through=_feeding_terminals(program),
         outputs=[item.label for item in program.of_kind("output")],
         conductances=CONDUCTANCES,
@@ -117,12 +118,10 @@ def _kept_finite(text: str, node: Node, drawn: Mapping[str, str]) -> str:
 def _sources(program: Program, polarity: int) -> list[Contribution]:
     """Contributions as the elements take them: signed, scaled, and one charge for each branch.
 
-    A charge whose value does not depend on the bias is a plain capacitor of that many farads. At an
-    internal node it stays a charge, since with `uic` a capacitor would start that node at 0 V.
+    A charge whose value does not depend on the bias is a plain capacitor of that many farads.
     """
     graph = program.graph
     multiplier = graph.leaf("param", "m", Level.INSTANCE)
-    internal = {node.name for node in program.nodes}
     merged: dict[object, Contribution] = {}
     for index, item in enumerate(program.contributions):
         plus, minus = (item.plus, item.minus)[::polarity]
@@ -130,8 +129,8 @@ def _sources(program: Program, polarity: int) -> list[Contribution]:
         value, label = graph.apply("mul", multiplier, item.value), item.label
         if item.kind == "noise":
             value = _amplitude(graph, value)
-        elif (coefficient := _linear_coefficient(item.value, plus, minus)) and not (
-            item.kind == "charge" and internal & {plus, minus}
+        elif (coefficient := _linear_coefficient(item.value, plus, minus)) and (
+            item.kind != "charge" or _can_be_a_capacitor(program, {plus, minus})
         ):
             value, label = graph.apply("mul", multiplier, coefficient), "linear"
         elif item.kind == "charge":
@@ -145,6 +144,15 @@ def _sources(program: Program, polarity: int) -> list[Contribution]:
             value.name, value.part = item.label or f"{item.kind}_{item.plus}_{item.minus}", ""
         merged[key] = Contribution(item.kind, plus, minus, value, item.guard, label, item.exponent)
     return list(merged.values())
+
+
+def _can_be_a_capacitor(program: Program, ends: set[str]) -> bool:
+    """With `uic`, one at an internal node starts from 0 V there, and jolts its other end.
+
+    A MOSFET's body can take that, and its nodes need such a capacitor to converge in a time step.
+    """
+    inner = [node for node in program.nodes if node.name in ends]
+    return not inner or (program.model.is_mosfet and "b" in ends and not inner[0].is_state)
 
 
 def _outputs(program: Program) -> list[Contribution]:

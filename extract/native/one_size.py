@@ -47,7 +47,6 @@ class SizeFit:
     widest: float = 0.0  # finger of the range, in m
     emphasis: tuple[float, ...] = (1, 1, 1, 1)  # on the on-current, subthreshold, charge and gds
     celsius: tuple[float, float] = CELSIUS
-    biases: int = _BIASES  # at each temperature
 
     @cached_property
     def target(self) -> Target:
@@ -55,7 +54,7 @@ class SizeFit:
         width = self.card.values.get("w", 0.0)
         least = LEAST_AMPERES * width / self.widest if self.widest else 0.0
         temps = temperatures_in(self.celsius, 0, 40, 0)
-        return Target(self.card, self.supply, temps, 0, self.biases, least, _STEEP_BIASES)
+        return Target(self.card, self.supply, temps, 0, _BIASES, least, _STEEP_BIASES)
 
     @cached_property
     def arrangement(self) -> Arrangement:

@@ -79,7 +79,7 @@ def _take(step: _Step) -> _Found:
             # A few values are quicker to fit, shorter to write and safer to blend, but may not do.
             step = replace(step, only=None)
             found = _judged(step, size.fit(found.values, 2 * _PULL, _ROUNDS // 2))
-        if found.shares[:3].max() < _SAFE and found.shares[3] > 1 and size.arrangement.twin:
+        if found.shares[:3].max() < _SAFE < found.shares[3] and size.arrangement.twin:
             # Values that suit the currents equally can differ in noise, so look in another valley.
             afresh = _judged(step, size.fit(size.first_guess(), _FIRST_PULL, _FIRST_ROUNDS))
             found = afresh if _BETTER * afresh.share < found.share else found
@@ -90,11 +90,8 @@ def _take(step: _Step) -> _Found:
     # The worst error counts, so the others give way to it. So does gds, which has no bound.
     emphasis = np.clip(found.shares[:3] / found.shares[:3].mean(), 0.6, 1.4) ** 2
     size = replace(size, emphasis=(*emphasis, 1 if found.shares[:3].max() < _SAFE else 0.2))
-    # With little margin, it matters that few biases lie just above threshold, where errors peak.
-    step = replace(step, size=replace(size, biases=2 * size.biases))
-    values = step.size.fit(found.values, _PULL / 2, _ROUNDS, step.only)
-    both = (_judged(step, each) for each in (found.values, values))
-    return min(both, key=lambda each: each.shares[:3].max())
+    values = size.fit(found.values, _PULL / 2, _ROUNDS, step.only)
+    return min(found, _judged(step, values), key=lambda each: each.shares[:3].max())
 
 
 def _judged(step: _Step, values: Fitted) -> _Found:

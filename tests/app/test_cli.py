@@ -30,6 +30,7 @@ def test_a_card_goes_into_a_deck_in_another_folder(cli, tmp_path):
         assert drain_current(op) == approx(expected, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_stored_netlists_are_checked_against_their_card(cli, tmp_path, two_cores):
     cli("generate", "elt", "--set", "sides=8", "tox=5n")
     status, output, progress = cli("validate", "--netlists", "out", "--json", "report.json")
@@ -42,6 +43,7 @@ def test_stored_netlists_are_checked_against_their_card(cli, tmp_path, two_cores
     assert cli("validate", "elt", "--netlists", "out", "--form", "verilog-a")[0] == 1
 
 
+@pytest.mark.slow
 def test_output_is_the_same_in_every_process(tmp_path):
     for seed in "12":
         command = [sys.executable, "-m", "mosforge", "generate", *MODELS, "-o", tmp_path / seed]

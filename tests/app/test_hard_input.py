@@ -282,6 +282,7 @@ def test_a_graded_native_form_of_a_card_whose_own_size_is_uniform(cli):
 
 
 @pytest.mark.searching
+@pytest.mark.slow
 def test_a_large_gate_leakage_is_no_false_failure(cli):
     settings = ("type=pmos", "jgov=0.04679", "bg=8.212")
     assert cli("validate", "rseries", "--set", *settings, "--form", "verilog-a")[0] == 0

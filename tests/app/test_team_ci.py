@@ -107,6 +107,7 @@ def test_the_helper_fails_when_nothing_was_checked(monkeypatch):
         assert_equivalent("cards/diode.py", forms="verilog-a")
 
 
+@pytest.mark.slow
 def test_the_workflows_checks_run_as_the_manual_prints_them():
     assert WORKFLOW.read_text() in (ROOT / "docs/ci.md").read_text()
     steps = yaml.safe_load(WORKFLOW.read_text())["jobs"]["equivalence"]["steps"]

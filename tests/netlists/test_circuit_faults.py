@@ -168,6 +168,7 @@ def test_a_name_decides_no_verdict(cli, name):
     assert reply.vectors["aborted"][-1] == approx(0.5)
 
 
+@pytest.mark.slow
 def test_sizes_in_microns(cli):
     assert cli("generate", FITTED, "elt", "--scale", "1u", "--dialect", "ngspice,vacask")[0] == 0
     scaled = in_units({NATIVE.name: NATIVE.read_text()}, [mosforge.load_card(FITTED)], 1e-6)

@@ -68,6 +68,7 @@ def test_the_cards_own_corners_are_paired(cli):
     assert mosforge.load_card("out/cards/pch.toml", corner="fs").values["vfb"] == -0.7
 
 
+@pytest.mark.slow
 def test_an_edited_pair_is_found(cli):
     write_pair('[sigma]\nvfb = "10mV"')
     assert cli("corners", "nch.toml", "pch.toml", "--name", "kit", "--no-osdi")[0] == 0

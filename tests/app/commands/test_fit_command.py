@@ -13,6 +13,7 @@ DATA = ROOT / "docs/example/measurements"
 ONE = (DATA, "--where", "l=10u", "lld_over_l=0")
 
 
+@pytest.mark.slow
 def test_from_a_folder_to_a_circuit(cli):
     status, text, progress = cli("fit", "gcsoi", DATA, "-o", "out/soi.toml", "--json", "fit.json")
     assert status == 0 and "all together" in progress and "The data cannot determine" in text

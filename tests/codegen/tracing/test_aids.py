@@ -36,7 +36,8 @@ def test_a_subcircuit_has_the_nodes_magnitudes_and_floors():
 
 def test_the_module_has_none():
     equations = verilog_a(MODEL).partition("analog begin")[2]
-    assert "sqrt(growth)" in equations and "abs(" not in equations and "max(" not in equations
+    # The one magnitude is the root of power*power, which OpenVAF would get wrong.
+    assert "abs(power)/" in equations and equations.count("abs(") == 1 and "max(" not in equations
 
 
 def test_a_misspelt_variable_is_an_error():

@@ -63,6 +63,7 @@ def test_halo_follows_its_physics_and_states_a_section_once():
     assert "<+" not in text.partition("begin : contribute")[0]
 
 
+@pytest.mark.slow
 def test_an_edit_reaches_the_circuit_and_the_check(cli):
     def current():
         deck = bias_deck(Path("out/rseries.lib").absolute(), "rseries", vd=0.05, vg=2)
@@ -90,6 +91,7 @@ def test_either_text_may_be_the_stored_module_and_both_are_validated(tmp_path):
     assert {"nmos", "nmos, .va as written"} <= {outcome.variant for outcome in report.outcomes}
 
 
+@pytest.mark.slow
 def test_a_fault_in_a_macro_alone_fails(monkeypatch):
     from mosforge.codegen.verilog_a import definitions
 

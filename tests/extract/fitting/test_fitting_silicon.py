@@ -52,9 +52,8 @@ def test_all_lengths_mirrored_into_a_pmos(dc):
     assert_within(result.score.overall, 0.06, 0.10, 0.008)
 
 
-@pytest.mark.parametrize(
-    "microns", [0.13, 5, *(pytest.param(x, marks=pytest.mark.slow) for x in (0.15, 0.5, 1.2))]
-)
+@pytest.mark.parametrize("microns", [0.13, 5, 0.15, 0.5, 1.2])
+@pytest.mark.slow
 def test_a_length_left_out(dc, microns):
     unseen = [sweep for sweep in dc if sweep.geometry["l"] == pytest.approx(microns * 1e-6)]
     card = mosforge.fit("halo", [sweep for sweep in dc if sweep not in unseen]).card

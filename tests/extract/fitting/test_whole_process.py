@@ -45,6 +45,7 @@ def assert_meets_the_table(score, limits):
 
 
 @pytest.mark.parametrize("name", IHP)
+@pytest.mark.slow
 def test_the_committed_ihp_cards(measured_data, name):
     folder, limits = IHP[name]
     score = mosforge.score(CARDS / f"{name}.toml", measured_data / "ihp-sg13g2" / folder)
@@ -57,6 +58,7 @@ def test_the_committed_ihp_cards(measured_data, name):
 
 
 @pytest.mark.parametrize("name", SKY)
+@pytest.mark.slow
 def test_the_committed_skywater_cards(measured_data, name):
     files = (measured_data / name.replace("_", "/", 1)).glob("*_m1(8*")
     devices = mosforge.score(CARDS / f"{name}.toml", files, keep_all=True).devices
@@ -89,6 +91,7 @@ def test_gm_and_gds_keep_their_sign_far_from_the_data(name):
 
 
 @pytest.mark.parametrize("name", ["sg13g2_lv_nmos", "sg13g2_hv_nmos"])
+@pytest.mark.slow
 def test_a_card_with_leakage_passes_the_benchmark_tests(name):
     report = check(CARDS / f"{name}.toml")
     assert report.passed, report.as_text()

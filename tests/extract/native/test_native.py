@@ -24,6 +24,7 @@ from mosforge.validate.native import job as native
 from mosforge.validate.native.job import NativeJob, run_native_job
 from support import ROOT, TIGHT, bias_deck, drain_current, simulate
 
+pytestmark = pytest.mark.slow  # nearly all wait for a fit
 DIALECTS = ("ngspice", "vacask", "ltspice", "hspice", "xyce", "spectre")
 RANGE = ("l=0.13u:0.2u", "w=1u:30u")
 # The manual's bounds: on-current, subthreshold, capacitance and noise.
@@ -63,17 +64,16 @@ def current(folder, instance, name="nch.native.sub", vd=1.0, vg=0.8):
     return drain_current(reply)[0]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "settings", "expected"),
     [
-        pytest.param("halo", {}, "MM", marks=pytest.mark.slow),
-        pytest.param("halo", {"l": 1.5e-6, "lhd": 0}, "CMM", marks=pytest.mark.slow),
-        pytest.param("gcsoi", {}, "CCCMM", marks=pytest.mark.slow),
+        ("halo", {}, "MM"),
+        ("halo", {"l": 1.5e-6, "lhd": 0}, "CMM"),
+        ("gcsoi", {}, "CCCMM"),
         ("elt", {"l": 8e-6}, "M"),
-        pytest.param("rseries", {"l": 1.5e-6}, "MMRR", marks=pytest.mark.slow),
-        pytest.param("rsce", {}, "M", marks=pytest.mark.slow),
-        pytest.param(ROOT / "docs/example/small_mosfet.py", {}, "M", marks=pytest.mark.slow),
+        ("rseries", {"l": 1.5e-6}, "MMRR"),
+        ("rsce", {}, "M"),
+        (ROOT / "docs/example/small_mosfet.py", {}, "M"),
     ],
 )
 def test_every_model_is_within_the_bound(source, settings, expected, tmp_path):
@@ -91,8 +91,7 @@ def test_every_model_is_within_the_bound(source, settings, expected, tmp_path):
     assert len({tuple(re.split(r"[\s+]+", first_line.search(t)[0])) for t in (text, exact)}) == 1
 
 
-# The first is marked slow, so that `folder` is made early and no other test waits for it.
-@pytest.mark.parametrize("mode", [pytest.param("lt", marks=pytest.mark.slow), "hs", "ps", "ltpsa"])
+@pytest.mark.parametrize("mode", ["lt", "hs", "ps", "ltpsa"])
 def test_it_runs_in_the_compatibility_modes(folder, mode, monkeypatch):
     monkeypatch.setattr(native, "_SIZES", 2)
     card, text = mosforge.load_card(folder / "pch.toml"), (folder / "pch.native.sub").read_text()

@@ -220,6 +220,7 @@ b1 x 0 v=(abs(v(p, n) - at) < 0.02 && v(x) < 0.5) ? 1 : 0
 """
 
 
+@pytest.mark.slow
 def test_a_bias_that_does_not_converge_is_named_and_stops_nothing(cli):
     Path("s.lib").write_text(STALLS)
     status, table, errors = cli("sweep", "s.lib:stalls", "--bias", "vp=0.5,0.6,0.7")

@@ -97,6 +97,7 @@ def stalled(folder):
     return [int(path.read_text()) for path in folder.glob("*.pid")]
 
 
+@pytest.mark.slow
 def test_a_client_without_a_simulator_gets_the_local_report(running, cli, monkeypatch):
     Path("nch.toml").write_text(CARD)
     assert cli("generate", "nch.toml", "-o", "out", "--no-osdi")[0] == 0

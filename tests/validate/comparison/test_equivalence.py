@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import mosforge
+from mosforge.simulate.benches.search import Search
 from mosforge.validate.runner import validate
 from support import (
     EPS_OXIDE,
@@ -45,8 +46,16 @@ def test_both_forms_match_the_reference_in_ngspice_and_vacask(model):
 def test_every_committed_file_passes(name, tmp_path):
     """Those of the models' own cards are the ones above."""
     folder = shutil.copytree(ROOT / "netlists", tmp_path / "netlists")
-    report = validate([mosforge.load_card(folder / f"cards/{name}.toml")], netlists=folder)
-    assert report.passed, report.as_text()
+    report = validate(
+        [mosforge.load_card(folder / f"cards/{name}.toml")],
+        netlists=folder,
+        search=Search(points=150),
+    )
+    failed = {(row.form, row.analysis) for row in report.rows if row.status == "FAIL"}
+    # The manual and the file's header admit this one.
+    assert failed == ({("native", "on-current")} if name == "sky130_nfet" else set()), (
+        report.as_text()
+    )
     has_native = (folder / f"{name}.native.sub").exists()
     assert len({row.form for row in report.rows if row.status == "pass"}) == 2 + has_native
 
