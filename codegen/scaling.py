@@ -34,7 +34,11 @@ def stated_scale(text: str) -> float:
 def in_unit(value: float, unit: str, scale: float) -> float:
     """An instance's SI value as it is written under `scale`. A negative size is only a mark."""
     is_scaled = scale != 1 and value > 0 and unit in _POWERS
-    return float(f"{value / scale ** _POWERS[unit]:.14g}") if is_scaled else value
+    return _divided(value, scale, _POWERS[unit]) if is_scaled else value
+
+
+def _divided(size: float, scale: float, power: int) -> float:
+    return float(f"{size / scale**power:.14g}")
 
 
 def in_units(texts: Mapping[str, str], cards: Sequence[Card], scale: float) -> dict[str, str]:
@@ -70,7 +74,7 @@ def _with_defaults(head: str, powers: Mapping[str, int], unit: float) -> str:
         value = float(found[2])
         if found[1] not in powers or value < 0:  # which means that it follows from the layout
             return found[0]
-        text = format_number(float(f"{value / unit ** powers[found[1]]:.14g}"))
+        text = format_number(_divided(value, unit, powers[found[1]]))
         return f"{found[1]}={text}{'.0' * (text.isdigit() and not head.startswith('.'))}"
 
     return re.sub(r"(\w+)=([-+.\de]+)", converted, head)

@@ -110,7 +110,7 @@ class _Module:
         fragile = () if is_proven else fragile_sums(used, is_cautious=is_interleaved)
         callees = {routine: function.callee for routine, function in self.functions.items()}
         starts = None if is_portable else _starts(program)
-        anchors = anchors_of(record(program.model).program)
+        anchors = anchors_of(record(program.model).program) if starts and program.nodes else {}
         self.printer = VerilogPrinter(self.names, starts, callees, fragile, anchors)
         macros = Namespace({*CONSTANTS, "LIMITED", "NO_LIMIT", "NOT_A_NUMBER", "UNSET"})
         self.macro_names = {macro: macros.claim(macro.name).upper() for macro in self.calls}
